@@ -1,0 +1,112 @@
+//! Arms that their step does not take, or that an earlier arm always shadows.
+
+use super::patterns;
+use crate::error::{Error, Errors};
+use crate::tree::{Arm, Choosing, Frame, Int, Step, Term, TermKind, Trigger, Value};
+
+pub(super) fn arms(step: &Step, mode: Choosing, arms: &[Arm], errors: &mut Errors) {
+    if arms.is_empty() && mode != Choosing::Serve {
+        errors.add(step.site.span, "this choice has no arms; add one such as `line \"PING\" => { .. }`");
+    }
+    let outlines: Vec<Outline<'_>> = arms.iter().map(|arm| Outline::of(arm.terms())).collect();
+    for (position, arm) in arms.iter().enumerate() {
+        patterns::pattern(arm.terms(), &step.args, errors);
+        let misplaced = match (mode, &arm.trigger) {
+            (_, Trigger::Pattern(_)) => None,
+            (Choosing::Unordered, _) => Some("`unordered` takes only patterns, each of which must come once"),
+            (Choosing::Serve, Trigger::Otherwise) => Some(
+                "`_` consumes nothing, so `serve` would take it for ever; to accept any message, write a pattern such as `line`",
+            ),
+            (Choosing::Serve, Trigger::Eof { .. }) => Some(
+                "`serve` ends by itself when the client closes; remove this arm, or write `loop { recv { .. } }`",
+            ),
+            _ => None,
+        };
+        if let Some(message) = misplaced {
+            errors.add(arm.site.span, message);
+            continue;
+        }
+        // In `unordered`, an arm is out of the way once it has been taken.
+        let shadows = |&earlier: &usize| {
+            mode != Choosing::Unordered
+                && arms[earlier].guard.is_none()
+                && match (&arms[earlier].trigger, &arm.trigger) {
+                    (Trigger::Pattern(_), Trigger::Pattern(_)) => {
+                        outlines[earlier].shadows(&outlines[position])
+                    }
+                    (Trigger::Eof { clean: first }, Trigger::Eof { clean: second }) => !first || *second,
+                    (Trigger::Wait(first @ Value::Fixed(_)), Trigger::Wait(second)) => first == second,
+                    (Trigger::Otherwise, Trigger::Otherwise) => true,
+                    _ => false,
+                }
+        };
+        if let Some(earlier) = (0..position).find(shadows) {
+            let error = Error::new(
+                arm.site.span,
+                "this arm is never taken, because an earlier one always matches first; put the longer or more exact one first",
+            );
+            errors.push(error.because(arms[earlier].site.span, "this arm matches first"));
+        }
+    }
+}
+
+#[derive(PartialEq)]
+enum Atom<'a> {
+    Byte(u8),
+    Int(Int, i128),
+    Open(&'a Frame),
+    Close,
+}
+
+/// The literal start of a pattern.
+struct Outline<'a> {
+    atoms: Vec<Atom<'a>>,
+    /// Whatever begins with the atoms, and is well formed, matches.
+    is_whole: bool,
+}
+
+impl<'a> Outline<'a> {
+    fn of(terms: &'a [Term]) -> Self {
+        let mut atoms = Vec::new();
+        let is_whole = match terms {
+            // A lone line that ends in `..` takes every line with that start.
+            [Term { kind: TermKind::Frame(frame @ Frame::Line, content), .. }]
+                if content.as_ref().is_none_or(|content| {
+                    matches!(content.last(), Some(Term { kind: TermKind::Rest, .. }))
+                }) =>
+            {
+                atoms.push(Atom::Open(frame));
+                content.as_ref().is_none_or(|content| Self::extend(&mut atoms, &content[..content.len() - 1]))
+            }
+            _ => Self::extend(&mut atoms, terms),
+        };
+        Self { is_whole: is_whole && !atoms.is_empty(), atoms }
+    }
+
+    fn extend(atoms: &mut Vec<Atom<'a>>, terms: &'a [Term]) -> bool {
+        for term in terms {
+            match &term.kind {
+                TermKind::Bytes(Value::Fixed(bytes)) => atoms.extend(bytes.iter().copied().map(Atom::Byte)),
+                TermKind::Int(format, Some(Value::Fixed(value))) => atoms.push(Atom::Int(*format, *value)),
+                TermKind::Frame(frame, Some(content)) => {
+                    atoms.push(Atom::Open(frame));
+                    if !Self::extend(atoms, content) {
+                        return false;
+                    }
+                    atoms.push(Atom::Close);
+                }
+                _ => return false,
+            }
+        }
+        true
+    }
+
+    fn shadows(&self, later: &Self) -> bool {
+        // A line begins with its content, so plain bytes can shadow it too.
+        let content = later
+            .atoms
+            .strip_prefix(&[Atom::Open(&Frame::Line)])
+            .filter(|_| self.atoms.iter().all(|atom| matches!(atom, Atom::Byte(_))));
+        self.is_whole && content.unwrap_or(&later.atoms).starts_with(&self.atoms)
+    }
+}

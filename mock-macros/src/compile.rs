@@ -1,0 +1,31 @@
+//! The pipeline from tokens to Rust.
+
+use proc_macro2::TokenStream;
+
+use crate::emit::Runtime;
+use crate::error::Errors;
+use crate::machine::{Machine, Phase};
+use crate::{check, emit, parse};
+
+pub(crate) fn server(input: TokenStream) -> TokenStream {
+    let (runtime, input) = Runtime::split_off(input);
+    let mut errors = Errors::default();
+    let server = parse::server(input, &mut errors);
+    let machines: Vec<Machine<'_>> =
+        server.blocks.iter().map(|block| Machine::lower(block.steps(), Phase::FRESH)).collect();
+    check::server(&server, &machines, &mut errors);
+    if errors.is_empty() {
+        emit::server(&runtime, &server, &machines)
+    } else {
+        emit::failed_server(&runtime, &server, &errors)
+    }
+}
+
+pub(crate) fn script(input: TokenStream) -> TokenStream {
+    let (runtime, input) = Runtime::split_off(input);
+    let mut errors = Errors::default();
+    let steps = parse::script(input, &mut errors);
+    let machine = Machine::lower(&steps, Phase::UNKNOWN);
+    check::machine(&machine, None, &mut errors);
+    if errors.is_empty() { emit::script(&runtime, &machine) } else { emit::failed_script(&runtime, &errors) }
+}

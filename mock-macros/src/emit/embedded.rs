@@ -1,0 +1,144 @@
+//! Fits the user's Rust into generated code, keeping its spans.
+
+use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
+use quote::{format_ident, quote, quote_spanned};
+
+use super::runtime::Runtime;
+use crate::machine::Phase;
+use crate::tokens::{contains_word, find_variable, group, is_punct, is_word};
+use crate::tree::{Arg, ArgKind};
+
+/// The Rust of one step or guard.
+pub(super) struct Embedding<'a> {
+    runtime: &'a Runtime,
+    /// The hygiene of `conn`, if the Rust uses it.
+    conn: Option<Span>,
+    /// Outside a script, `return` and `conn` keep their meaning.
+    in_script: bool,
+}
+
+impl<'a> Embedding<'a> {
+    pub(super) fn in_script(runtime: &'a Runtime, rust: &TokenStream) -> Self {
+        Self { runtime, conn: find_variable(rust, "conn"), in_script: true }
+    }
+
+    pub(super) fn outside_script(runtime: &'a Runtime) -> Self {
+        Self { runtime, conn: None, in_script: false }
+    }
+
+    /// Binds `conn` with the type of the phase, if the Rust uses it.
+    pub(super) fn lend(&self, phase: Option<Phase>) -> Option<TokenStream> {
+        let conn = Ident::new("conn", self.conn?);
+        let view = match phase.map(|phase| (phase.shut_down.is_certain(), phase.at_eof.is_certain())) {
+            Some((true, true)) => quote!(closed),
+            Some((true, false)) => quote!(receive_only),
+            Some((false, true)) => quote!(send_only),
+            _ => quote!(open),
+        };
+        Some(quote!(let #conn = __machine.#view(); let _ = &#conn;))
+    }
+
+    /// Makes every `conn` the same variable, whichever macro wrote it, and lets a bare `return` stand beside `?`.
+    pub(super) fn adapt(&self, rust: &TokenStream) -> TokenStream {
+        if self.in_script && (self.conn.is_some() || contains_word(rust, "return")) {
+            self.rewrite(rust.clone(), true)
+        } else {
+            rust.clone()
+        }
+    }
+
+    /// `returns_to_us` is false inside braces that plainly belong to a closure, a function or an async block.
+    fn rewrite(&self, rust: TokenStream, returns_to_us: bool) -> TokenStream {
+        let (tokens, runtime): (Vec<TokenTree>, _) = (rust.into_iter().collect(), self.runtime);
+        let (mut out, mut in_signature) = (TokenStream::new(), false);
+        for (index, token) in tokens.iter().enumerate() {
+            let (before, after) = (index.checked_sub(1).map(|index| &tokens[index]), tokens.get(index + 1));
+            in_signature |= is_word(Some(token), "fn");
+            out.extend(match token {
+                TokenTree::Group(inner) => {
+                    let is_own_body = inner.delimiter() == Delimiter::Brace
+                        && (std::mem::take(&mut in_signature)
+                            || is_punct(before, '|')
+                            || is_word(before, "async")
+                            || is_word(before, "move"));
+                    TokenTree::Group(group(
+                        inner.delimiter(),
+                        self.rewrite(inner.stream(), returns_to_us && !is_own_body),
+                        inner.span(),
+                    ))
+                    .into()
+                }
+                TokenTree::Ident(word) if word == "conn" => TokenTree::Ident(Ident::new(
+                    "conn",
+                    word.span().resolved_at(self.conn.unwrap_or(word.span())),
+                ))
+                .into(),
+                TokenTree::Ident(word)
+                    if word == "return"
+                        && returns_to_us
+                        && (after.is_none() || is_punct(after, ';') || is_punct(after, ',')) =>
+                {
+                    quote!(#word #runtime::leave())
+                }
+                other => TokenStream::from(other.clone()),
+            });
+        }
+        out
+    }
+
+    /// A condition or iterator. Parentheses that the language asks for must not raise a warning.
+    pub(super) fn condition(&self, rust: &TokenStream) -> TokenStream {
+        match &self.adapt(rust).into_iter().collect::<Vec<_>>()[..] {
+            [TokenTree::Group(whole)] if whole.delimiter() == Delimiter::Parenthesis => {
+                let inside = whole.stream();
+                quote!((#inside))
+            }
+            tokens => quote!(#(#tokens)*),
+        }
+    }
+
+    /// `&(expr)`, all with the user's span, so that a type error points there.
+    pub(super) fn borrowed(&self, expr: &Group) -> TokenStream {
+        let inside = self.adapt(&expr.stream());
+        quote_spanned!(expr.span()=> &(#inside))
+    }
+
+    /// Binds `__args`. Each value has a statement of its own, so that its temporaries end before any `await`.
+    pub(super) fn args(&self, args: &[Arg], may_borrow: bool) -> TokenStream {
+        let runtime = self.runtime;
+        let names: Vec<Ident> = (0..args.len()).map(|index| format_ident!("__arg{index}")).collect();
+        let values = args.iter().map(|arg| {
+            let (constructor, value) = match (arg.kind, place(&arg.expr)) {
+                (ArgKind::Data, Some(place)) if may_borrow => (quote!(borrow), self.borrowed(&place)),
+                (ArgKind::Data, _) => (quote!(copy), self.borrowed(&arg.expr)),
+                (ArgKind::Name, _) => (quote!(name), self.borrowed(&arg.expr)),
+                (ArgKind::Int, _) => (quote!(int), self.borrowed(&arg.expr)),
+                (ArgKind::Duration, _) => (quote!(duration), self.borrowed(&arg.expr)),
+                (ArgKind::Json, _) => {
+                    let value = self.adapt(&arg.expr.stream());
+                    (quote!(Json), quote!(#runtime::json!(#value)))
+                }
+            };
+            quote!(#runtime::Arg::#constructor(#value))
+        });
+        quote!(#(let #names = #values;)* let __args = [#(#names),*];)
+    }
+}
+
+/// The expression without a leading `&`, if it is a variable or a field, which can be borrowed and need not be copied.
+fn place(expr: &Group) -> Option<Group> {
+    let mut tokens: Vec<TokenTree> = expr.stream().into_iter().collect();
+    if is_punct(tokens.first(), '&') {
+        tokens.remove(0);
+    }
+    let path = &tokens[tokens.iter().take_while(|token| is_punct(Some(token), '*')).count()..];
+    let is_part = |(index, token): (usize, &TokenTree)| match token {
+        TokenTree::Ident(word) => index % 2 == 0 && word != "await",
+        TokenTree::Literal(_) => index % 2 == 0 && index > 0,
+        other => index % 2 == 1 && is_punct(Some(other), '.'),
+    };
+    // A lone name in capitals is likely a constant, which may be a temporary.
+    let is_constant = matches!(path.first(), Some(TokenTree::Ident(word)) if word.to_string().starts_with(char::is_uppercase));
+    (path.len() % 2 == 1 && !is_constant && path.iter().enumerate().all(is_part))
+        .then(|| group(Delimiter::Parenthesis, tokens.iter().cloned().collect(), expr.span()))
+}

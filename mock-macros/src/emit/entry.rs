@@ -1,0 +1,91 @@
+//! The expressions that the two macros expand to.
+
+use proc_macro2::{Literal, TokenStream};
+use quote::{format_ident, quote};
+
+use super::embedded::Embedding;
+use super::runtime::Runtime;
+use super::{body, table};
+use crate::error::Errors;
+use crate::machine::Machine;
+use crate::tokens::is_punct;
+use crate::tree::{BlockKind, Server, Setting, SettingValue, Transport};
+
+pub(crate) fn server(runtime: &Runtime, server: &Server, machines: &[Machine<'_>]) -> TokenStream {
+    let plan = table::plan(runtime, server, machines);
+    let settings = server.settings.iter().map(|each| setting(runtime, each));
+    let args = Embedding::outside_script(runtime).args(&server.args, false);
+    let start = format_ident!("{}", server.transport.unwrap_or(Transport::Tcp).name());
+    if !machines.iter().any(Machine::has_rust) {
+        return quote!({ let mut __setup = #runtime::Setup::new(#plan); #(#settings)* #args __setup.#start(&__args, #runtime::None) });
+    }
+    // The outer future owns the user's variables, and each block borrows them as it needs to.
+    let bodies = server.blocks.iter().zip(machines).map(|(block, machine)| {
+        if !machine.has_rust() {
+            return quote!(#runtime::Body::Table);
+        }
+        let kind = if let BlockKind::Conn(None, _) = block.kind { quote!(once) } else { quote!(Many) };
+        let statements = body::statements(runtime, machine);
+        quote!(#runtime::Body::#kind(#runtime::Box::new(|__lent, _| #runtime::Box::pin(async { let __machine = __lent; #statements }))))
+    });
+    quote!({
+        let mut __setup = #runtime::Setup::new(#plan);
+        #(#settings)*
+        #args
+        #[allow(unreachable_code)]
+        let __rust: #runtime::Rust = #runtime::Box::new(move |__driver| #runtime::Box::pin(async move { __driver.run(#runtime::Vec::from([#(#bodies),*])).await }));
+        __setup.#start(&__args, #runtime::Some(__rust))
+    })
+}
+
+fn setting(runtime: &Runtime, setting: &Setting) -> Option<TokenStream> {
+    let method = format_ident!("{}", setting.name.to_string());
+    let value = match &setting.value {
+        SettingValue::None => return None,
+        SettingValue::Nanoseconds(time) => quote!(&#runtime::Duration::from_nanos(#time)),
+        SettingValue::Number(number) => {
+            let number = Literal::i128_suffixed(*number);
+            quote!(&#number)
+        }
+        // A hook outlives the call, so it takes its variables as the rest of the script does.
+        SettingValue::Rust(hook) if method == "on_timeout" || method == "on_error" => {
+            let hook = hook.stream();
+            let moves = is_punct(hook.clone().into_iter().next().as_ref(), '|').then(|| quote!(move));
+            quote!(#moves #hook)
+        }
+        SettingValue::Rust(expr) => Embedding::outside_script(runtime).borrowed(expr),
+    };
+    Some(quote!(__setup.#method(#value);))
+}
+
+pub(crate) fn script(runtime: &Runtime, machine: &Machine<'_>) -> TokenStream {
+    let table = table::fragment(runtime, machine);
+    if !machine.has_rust() {
+        return quote!(#runtime::script(#table));
+    }
+    // An async closure lends its variables to each call, which a plain one cannot do for a future.
+    let statements = body::statements(runtime, machine);
+    quote!({
+        #[allow(unreachable_code)]
+        let __rust = #runtime::Arc::new(async move |__machine: &mut #runtime::Machine| -> #runtime::Result<(), #runtime::Stop> { #statements });
+        #runtime::script_with_rust(#table, #runtime::Box::new(move |__machine| {
+            let __rust = #runtime::Arc::clone(&__rust);
+            #runtime::Box::pin(async move { __rust(__machine).await })
+        }))
+    })
+}
+
+pub(crate) fn failed_server(runtime: &Runtime, server: &Server, errors: &Errors) -> TokenStream {
+    let handle = match server.transport {
+        Some(Transport::Tcp) => quote!(#runtime::MockServer<#runtime::Tcp>),
+        Some(Transport::Unix) => quote!(#runtime::MockServer<#runtime::Unix>),
+        Some(Transport::Memory) => quote!(#runtime::MockServer<#runtime::Memory>),
+        // As the value of the block, an error has a type that fits every use.
+        None => return quote!({ #errors }),
+    };
+    quote!({ #errors #runtime::stand_in::<#handle>() })
+}
+
+pub(crate) fn failed_script(runtime: &Runtime, errors: &Errors) -> TokenStream {
+    quote!({ #errors #runtime::stand_in::<#runtime::Script>() })
+}

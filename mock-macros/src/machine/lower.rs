@@ -1,0 +1,133 @@
+//! Numbers the steps in written order, and links them.
+
+use std::ops::Range;
+
+use super::flow;
+use super::phase::Phase;
+use super::state::{Body, State};
+use crate::tokens::find_variable;
+use crate::tree::{Choosing, Step, StepKind};
+
+/// The states of one block or fragment. The index after the last state is the script's end.
+pub(crate) struct Machine<'a> {
+    pub(crate) states: Vec<State<'a>>,
+}
+
+/// What surrounds a list of steps.
+#[derive(Clone, Copy, Default)]
+struct Context {
+    depth: usize,
+    in_loop: Option<usize>,
+    cuts: Option<usize>,
+}
+
+impl<'a> Machine<'a> {
+    pub(crate) fn lower(steps: &'a [Step], start: Phase) -> Self {
+        let mut machine = Self { states: Vec::new() };
+        let all = machine.number(steps);
+        machine.link(all.clone(), all.end, Context::default());
+        flow::propagate(&mut machine.states, start);
+        machine
+    }
+
+    pub(crate) fn has_rust(&self) -> bool {
+        self.states.iter().any(|state| state.has_rust)
+    }
+
+    /// The states in a range that no other in it encloses.
+    pub(crate) fn siblings(&self, range: Range<usize>) -> Vec<usize> {
+        let inside = |index: usize| Some(index).filter(|index| *index < range.end);
+        std::iter::successors(inside(range.start), |&index| inside(self.states[index].end)).collect()
+    }
+
+    fn number(&mut self, steps: &'a [Step]) -> Range<usize> {
+        let start = self.states.len();
+        for step in steps {
+            let (index, has_rust) = (self.states.len(), step.has_rust());
+            let is_opaque = matches!(step.kind, StepKind::Run(_) | StepKind::Invalid)
+                || (has_rust && find_variable(&step.rust(), "conn").is_some());
+            let receives = step.receives() || matches!(step.kind, StepKind::StopTls);
+            let (next, end, depth, bodies, in_loop, cuts, has_break, phase) = Default::default();
+            self.states.push(State {
+                step,
+                next,
+                end,
+                depth,
+                bodies,
+                in_loop,
+                cuts,
+                has_rust,
+                receives,
+                is_opaque,
+                has_break,
+                phase,
+            });
+
+            let bodies =
+                step.bodies.iter().map(|steps| Body { states: self.number(steps), entry: 0 }).collect();
+            let end = self.states.len();
+            let (state, inside) = self.states[index..].split_first_mut().expect("it was just pushed");
+            (state.bodies, state.end) = (bodies, end);
+            for inner in inside {
+                state.has_rust |= inner.has_rust;
+                state.receives |= inner.receives;
+                state.is_opaque |= inner.is_opaque;
+            }
+        }
+        start..self.states.len()
+    }
+
+    fn link(&mut self, range: Range<usize>, after: usize, context: Context) {
+        for index in self.siblings(range.clone()) {
+            let state = &self.states[index];
+            let next = match (&state.step.kind, context.in_loop) {
+                (StepKind::Break, Some(head)) => {
+                    self.states[head].has_break = true;
+                    self.states[head].next
+                }
+                (StepKind::Continue, Some(head)) => head,
+                _ if state.end < range.end => state.end,
+                _ => after,
+            };
+            let state = &mut self.states[index];
+            (state.next, state.depth, state.in_loop) = (next, context.depth, context.in_loop);
+            state.cuts = context.cuts.filter(|_| matches!(state.step.kind, StepKind::Send(_)));
+
+            let scoped = Context { depth: context.depth + 1, ..context };
+            let looping = Context { in_loop: Some(index), ..scoped };
+            let (after_body, inner) = match state.step.kind {
+                // Whether opaque Rust receives shows only at run time, at the end of a round.
+                StepKind::Loop | StepKind::While(_) => (
+                    index,
+                    Context { cuts: Some(index).filter(|_| !state.receives && !state.is_opaque), ..looping },
+                ),
+                StepKind::For { .. } | StepKind::Choose(Choosing::Serve, _) => (index, looping),
+                StepKind::Choose(Choosing::Unordered, _) => (index, scoped),
+                StepKind::Within(_) | StepKind::Throttle(..) => (next, scoped),
+                _ => (next, context),
+            };
+            for body in 0..state.bodies.len() {
+                let body = &mut self.states[index].bodies[body];
+                let states = body.states.clone();
+                body.entry = if states.is_empty() { after_body } else { states.start };
+                self.link(states, after_body, inner);
+            }
+        }
+    }
+
+    /// Whether control can go on to the step that is written after this one.
+    pub(crate) fn may_complete(&self, index: usize) -> bool {
+        let state = &self.states[index];
+        let completes = |body: &Body| {
+            self.siblings(body.states.clone()).last().is_none_or(|&last| self.may_complete(last))
+        };
+        match state.step.kind {
+            StepKind::Break | StepKind::Continue => false,
+            StepKind::If(_)
+            | StepKind::Choose(Choosing::Once, _)
+            | StepKind::Within(_)
+            | StepKind::Throttle(..) => state.bodies.iter().any(completes),
+            _ => !state.step.ends_script(),
+        }
+    }
+}

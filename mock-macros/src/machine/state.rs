@@ -1,0 +1,37 @@
+//! One state of a machine.
+
+use std::ops::Range;
+
+use super::phase::Phase;
+use crate::tree::Step;
+
+pub(crate) struct State<'a> {
+    pub(crate) step: &'a Step,
+    /// The state after the whole step, or the one that it jumps to.
+    pub(crate) next: usize,
+    /// The index after the last state inside it.
+    pub(crate) end: usize,
+    /// How many steps around it have a scope at run time.
+    pub(crate) depth: usize,
+    pub(crate) bodies: Vec<Body>,
+    /// The innermost loop or `serve` around it.
+    pub(crate) in_loop: Option<usize>,
+    /// For a `send`, the loop that ends if it is dropped.
+    pub(crate) cuts: Option<usize>,
+    /// It has the user's Rust in it, at any depth.
+    pub(crate) has_rust: bool,
+    /// A step that receives is in it, at any depth.
+    pub(crate) receives: bool,
+    /// It has Rust in it that may send or receive: a `run`, or a use of `conn`.
+    pub(crate) is_opaque: bool,
+    /// A `break` of its own is in it.
+    pub(crate) has_break: bool,
+    /// `None` if no path reaches it.
+    pub(crate) phase: Option<Phase>,
+}
+
+pub(crate) struct Body {
+    pub(crate) states: Range<usize>,
+    /// Its first state, or what follows it if it is empty.
+    pub(crate) entry: usize,
+}

@@ -1,0 +1,114 @@
+//! The arms of `recv { }`, `unordered` and `serve`.
+
+use proc_macro2::{Delimiter, TokenTree};
+
+use super::cursor::Cursor;
+use super::parser::{Parser, describe, site};
+use super::steps::Bodies;
+use super::vocabulary;
+use crate::error::{Error, Result};
+use crate::tree::{Arm, Choosing, Site, Step, StepKind, Term, TermKind, Trigger};
+
+impl Parser<'_> {
+    pub(super) fn choice(
+        &mut self,
+        cursor: &mut Cursor,
+        mode: Choosing,
+        bodies: &mut Bodies,
+    ) -> Result<StepKind> {
+        bodies.heading_end = Some(cursor.position);
+        let braces = cursor.eat_group(Delimiter::Brace).ok_or_else(|| {
+            cursor.error("expected arms in braces, such as `{ line \"PING\" => { send line \"PONG\"; } }`")
+        })?;
+        let (mut inside, mut arms) = (Cursor::inside(&braces), Vec::new());
+        loop {
+            let description = self.description(&mut inside);
+            if inside.is_empty() {
+                return Ok(StepKind::Choose(mode, arms));
+            }
+            if inside.eat(';') {
+                continue;
+            }
+            let (start, span) = (inside.position, inside.span());
+            let (arm, body) = self.arm(&mut inside, description).unwrap_or_else(|error| {
+                self.errors.push(error);
+                inside.recover(start);
+                inside.eat(',');
+                let site = Site { span, text: String::new(), description: String::new() };
+                let trigger = Trigger::Pattern(vec![Term { span, capture: None, kind: TermKind::Invalid }]);
+                (Arm { site, trigger, guard: None }, vec![Step::invalid(span)])
+            });
+            arms.push(arm);
+            bodies.steps.push(body);
+        }
+    }
+
+    fn arm(&mut self, cursor: &mut Cursor, description: String) -> Result<(Arm, Vec<Step>)> {
+        let (start, span) = (cursor.position, cursor.span());
+        let trigger = self.trigger(cursor)?;
+        let guard_span = cursor.span();
+        let guard = self.guard(cursor)?;
+        if guard.is_some() && matches!(trigger, Trigger::After(_) | Trigger::Wait(_)) {
+            self.errors
+                .add(guard_span, "an `after` or `wait` arm takes no guard; put the `if` inside its body");
+        }
+        let end = cursor.position;
+        let body = self.arm_body(cursor)?;
+        Ok((Arm { site: site(cursor, span, (start, end), "", description), trigger, guard }, body))
+    }
+
+    fn trigger(&mut self, cursor: &mut Cursor) -> Result<Trigger> {
+        let has_operand = matches!(
+            cursor.ahead(1),
+            Some(TokenTree::Literal(_) | TokenTree::Ident(_) | TokenTree::Group(_))
+        );
+        Ok(match cursor.word().as_deref() {
+            _ if cursor.eat_word("eof") => Trigger::Eof { clean: self.modifier(cursor, "clean") },
+            _ if cursor.eat_word("after") => Trigger::After(self.duration(cursor)?),
+            _ if cursor.eat_word("wait") => Trigger::Wait(self.signal_name(cursor)?),
+            _ if cursor.eat_word("_") => Trigger::Otherwise,
+            Some("recv") => return Err(cursor.error("an arm begins with its pattern; leave out `recv`")),
+            Some("else" | "default") => {
+                return Err(cursor.error("the arm for anything else is `_ => { .. }`"));
+            }
+            Some("timeout" | "sleep") => {
+                return Err(cursor.error("the arm for silence is `after 1s => { .. }`"));
+            }
+            Some(word) if has_operand && vocabulary::STEPS.contains(&word) => {
+                return Err(cursor.error(format!("`{word}` is a step, but arms go here; put it in an arm's body: `PATTERN => {{ {word} .. }}`")));
+            }
+            _ => Trigger::Pattern(self.terms(cursor)?),
+        })
+    }
+
+    fn arm_body(&mut self, cursor: &mut Cursor) -> Result<Vec<Step>> {
+        if cursor.eat(';') || cursor.is_empty() {
+            return Ok(Vec::new());
+        }
+        if cursor.at('|') {
+            return Err(cursor.error("an arm has one pattern; write an arm for each, or use `regex`"));
+        }
+        if cursor.at_group(Delimiter::Brace) {
+            self.errors.add(cursor.previous_span(), "missing `=>` after this pattern");
+        } else if !cursor.eat_pair('=', '>') {
+            return Err(cursor.error(format!(
+                "expected `=> {{ steps }}` or `;` after the pattern, found {}",
+                describe(cursor.peek())
+            )));
+        }
+        if cursor.group(Delimiter::Brace).is_none() {
+            let error = Error::new(cursor.span(), "an arm's steps go in braces: `=> { .. }`");
+            // Such an arm usually ends as a Rust one does.
+            cursor.take_until(|cursor| cursor.at(',') || cursor.at(';'));
+            if cursor.eat(',') {
+                self.errors.push(error);
+                return Ok(vec![Step::invalid(cursor.previous_span())]);
+            }
+            return Err(error);
+        }
+        let mut bodies = Bodies::default();
+        self.body(cursor, "=>", &mut bodies)?;
+        cursor.eat(',');
+        Ok(bodies.steps.pop().unwrap_or_default())
+    }
+}

@@ -1,0 +1,180 @@
+//! The top level of `mock_server!`.
+
+use proc_macro2::{Delimiter, TokenTree};
+
+use super::cursor::Cursor;
+use super::parser::{Parser, describe, site};
+use super::values::Field;
+use super::vocabulary;
+use crate::error::{Error, Result};
+use crate::tokens::is_punct;
+use crate::tree::{Block, BlockKind, Repeat, Server, Step, Transport, Value};
+
+impl Parser<'_> {
+    pub(super) fn server(&mut self, cursor: &mut Cursor) -> Server {
+        let mut server = Server {
+            settings: Vec::new(),
+            transport: Some(Transport::Tcp),
+            blocks: Vec::new(),
+            args: Vec::new(),
+        };
+        loop {
+            let description = self.description(cursor);
+            if cursor.is_empty() {
+                server.args = std::mem::take(&mut self.args);
+                return server;
+            }
+            let start = cursor.position;
+            if !cursor.eat(';')
+                && let Err(error) = self.item(cursor, &mut server, description)
+            {
+                self.errors.push(error);
+                cursor.recover(start);
+            }
+        }
+    }
+
+    fn item(&mut self, cursor: &mut Cursor, server: &mut Server, description: String) -> Result<()> {
+        let (start, span) = (cursor.position, cursor.span());
+        let word = cursor.ident().map(ToString::to_string).unwrap_or_default();
+        let (kind, end, ending) = match cursor.ident().cloned() {
+            Some(name) if is_punct(cursor.ahead(1), '=') || vocabulary::OPTIONS.contains(&word.as_str()) => {
+                return self.option(cursor, name, server);
+            }
+            Some(_) if word == "refuse" => {
+                let kind = self.refusal(cursor)?;
+                let end = cursor.position;
+                self.terminator(cursor, "block")?;
+                (kind, end, ";")
+            }
+            Some(_) if vocabulary::STEPS.contains(&word.as_str()) => {
+                self.stray_steps(cursor);
+                return Ok(());
+            }
+            _ => {
+                self.conn_keyword(cursor, &word)?;
+                let repeat = cursor.eat('*').then(|| self.repeat(cursor)).transpose()?;
+                let end = cursor.position;
+                (BlockKind::Conn(repeat, self.conn_steps(cursor)?), end, " { .. }")
+            }
+        };
+        server.blocks.push(Block { site: site(cursor, span, (start, end), ending, description), kind });
+        Ok(())
+    }
+
+    /// Takes `conn`, or names what stands in its place. Steps that follow are still checked.
+    fn conn_keyword(&mut self, cursor: &mut Cursor, word: &str) -> Result<()> {
+        let has_steps =
+            matches!(cursor.ahead(1), Some(TokenTree::Group(_))) || is_punct(cursor.ahead(1), '*');
+        match cursor.peek() {
+            _ if word == "conn" => {}
+            _ if cursor.at_group(Delimiter::Brace) => {
+                self.errors.add(cursor.span(), "these braces need `conn` before them: `conn { steps }`");
+                return Ok(());
+            }
+            Some(TokenTree::Ident(_)) if vocabulary::nearest(word, &["refuse"]).is_some() => {
+                return Err(cursor.error(format!("unknown block `{word}`; did you mean `refuse`?")));
+            }
+            Some(TokenTree::Ident(_)) if has_steps => {
+                self.errors.add(cursor.span(), format!("unknown block `{word}`; did you mean `conn`?"))
+            }
+            found => return Err(cursor.error(format!(
+                "expected a block such as `conn {{ steps }}`, or an option such as `timeout = 5s;`, found {}",
+                describe(found)
+            ))),
+        }
+        cursor.skip();
+        Ok(())
+    }
+
+    /// Reports steps at the top level once, however many there are.
+    fn stray_steps(&mut self, cursor: &mut Cursor) {
+        self.errors.add(cursor.span(), "steps need a block around them: `conn { steps }`");
+        let heading_args = std::mem::take(&mut self.args);
+        while cursor.word().is_some_and(|word| !vocabulary::BLOCKS.contains(&word.as_str())) {
+            self.step_or_invalid(cursor, String::new());
+            self.description(cursor);
+        }
+        self.args = heading_args;
+    }
+
+    fn refusal(&mut self, cursor: &mut Cursor) -> Result<BlockKind> {
+        cursor.skip();
+        if cursor.eat_word("until") {
+            return self.signal_name(cursor).map(BlockKind::RefuseUntil);
+        }
+        if cursor.is_empty() || cursor.at(';') || cursor.at_word("conn") {
+            return Ok(BlockKind::Refuse);
+        }
+        if cursor.at_word("for") {
+            return Err(cursor.error("leave out `for`: `refuse 200ms;`"));
+        }
+        self.duration(cursor).map(BlockKind::RefuseFor)
+    }
+
+    fn repeat(&mut self, cursor: &mut Cursor) -> Result<Repeat> {
+        if cursor.eat_word("any") {
+            return Ok(Repeat { least: Value::Fixed(0), most: None, is_range: true });
+        }
+        let (span, field) =
+            (cursor.span(), Field { name: "conn *", range: 0..=u32::MAX.into(), sized: false });
+        if cursor.at_group(Delimiter::Brace) {
+            return Err(Error::new(
+                cursor.previous_span(),
+                "`*` needs a count or a range: `conn * 3`, `conn * 1..=4` or `conn * any`",
+            ));
+        }
+        let least = if cursor.at_pair('.', '.') { Value::Fixed(0) } else { self.number(cursor, &field)? };
+        if !cursor.eat_pair('.', '.') {
+            return Ok(Repeat { most: Some(least.clone()), least, is_range: false });
+        }
+        if cursor.group(Delimiter::Brace).is_some() || cursor.at('<') {
+            return Ok(Repeat { least, most: None, is_range: true });
+        }
+        let inclusive = cursor.eat('=');
+        let most = match self.number(cursor, &field)? {
+            Value::Fixed(end) if !inclusive => Value::Fixed(end - 1),
+            Value::Arg(_) if !inclusive => {
+                return Err(Error::new(
+                    cursor.previous_span(),
+                    "write `..=` before a Rust value, which is then the most connections",
+                ));
+            }
+            most => most,
+        };
+        if matches!((&least, &most), (Value::Fixed(least), Value::Fixed(most)) if least > most) {
+            self.errors.push(
+                Error::new(span, "this range is empty; the smaller number comes first")
+                    .through(cursor.previous_span()),
+            );
+        }
+        Ok(Repeat { least, most: Some(most), is_range: true })
+    }
+
+    fn conn_steps(&mut self, cursor: &mut Cursor) -> Result<Vec<Step>> {
+        let opening = cursor.span();
+        let steps = if let Some(braces) = cursor.eat_group(Delimiter::Brace) {
+            self.steps(&mut Cursor::inside(&braces))
+        } else if cursor.eat('<') {
+            cursor.in_angles = true;
+            let steps = self.steps(cursor);
+            cursor.in_angles = false;
+            if !cursor.eat('>') {
+                self.errors
+                    .add(opening, "this `<` is never closed; end the last step with `;`, and then write `>`");
+            }
+            steps
+        } else {
+            let fix = if cursor.at_literal() {
+                "; for several connections, write `conn * 3 { steps }`"
+            } else {
+                ""
+            };
+            return Err(cursor.error(format!("`conn` needs its steps in braces: `conn {{ steps }}`{fix}")));
+        };
+        if cursor.eat(',') {
+            self.errors.add(cursor.previous_span(), "blocks need nothing between them; remove this `,`");
+        }
+        Ok(steps)
+    }
+}

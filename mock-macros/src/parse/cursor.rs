@@ -1,0 +1,236 @@
+//! Walks the tokens of one group.
+
+use proc_macro2::{Delimiter, Group, Ident, Literal, Spacing, Span, TokenStream, TokenTree};
+
+use crate::error::Error;
+use crate::tokens::{group, is_punct, is_word};
+
+/// A step's text in a report is one line.
+const TEXT_LIMIT: usize = 150;
+
+pub(super) struct Cursor {
+    tokens: Vec<TokenTree>,
+    pub(super) position: usize,
+    /// Inside `conn < >`, where `>` ends the steps.
+    pub(super) in_angles: bool,
+    whole: Span,
+}
+
+/// The one token inside a `macro_rules!` fragment such as `$x:expr`, if that is all there is.
+fn lone_token(token: &TokenTree) -> Option<TokenTree> {
+    let mut token = token.clone();
+    while let TokenTree::Group(fragment) = &token
+        && fragment.delimiter() == Delimiter::None
+    {
+        let mut inside = fragment.stream().into_iter();
+        token = inside.next().filter(|_| inside.next().is_none())?;
+    }
+    Some(token)
+}
+
+impl Cursor {
+    pub(super) fn new(input: TokenStream, whole: Span) -> Self {
+        let unwrapped = |token: TokenTree| match &token {
+            TokenTree::Group(_) => {
+                lone_token(&token).filter(|lone| matches!(lone, TokenTree::Literal(_))).unwrap_or(token)
+            }
+            _ => token,
+        };
+        Self { tokens: input.into_iter().map(unwrapped).collect(), position: 0, in_angles: false, whole }
+    }
+
+    pub(super) fn inside(group: &Group) -> Self {
+        Self::new(group.stream(), group.span())
+    }
+
+    pub(super) fn peek(&self) -> Option<&TokenTree> {
+        self.tokens.get(self.position)
+    }
+
+    pub(super) fn ahead(&self, distance: usize) -> Option<&TokenTree> {
+        self.tokens.get(self.position + distance)
+    }
+
+    pub(super) fn previous(&self) -> Option<&TokenTree> {
+        self.tokens.get(self.position.checked_sub(1)?)
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.position >= self.tokens.len()
+    }
+
+    pub(super) fn skip(&mut self) {
+        self.position = self.tokens.len().min(self.position + 1);
+    }
+
+    /// The next token, or at the end the last one.
+    pub(super) fn span(&self) -> Span {
+        self.peek().map_or_else(|| self.previous_span(), TokenTree::span)
+    }
+
+    pub(super) fn previous_span(&self) -> Span {
+        self.previous().map_or(self.whole, TokenTree::span)
+    }
+
+    /// An error at the next token, or at the one before if the step ends here.
+    pub(super) fn error(&self, message: impl Into<String>) -> Error {
+        Error::new(if self.at(';') { self.previous_span() } else { self.span() }, message)
+    }
+
+    pub(super) fn at(&self, punct: char) -> bool {
+        is_punct(self.peek(), punct)
+    }
+
+    pub(super) fn eat(&mut self, punct: char) -> bool {
+        let found = self.at(punct);
+        self.position += usize::from(found);
+        found
+    }
+
+    /// Whether an operator of two characters, such as `=>`, begins here.
+    pub(super) fn at_pair(&self, first: char, second: char) -> bool {
+        matches!(self.peek(), Some(TokenTree::Punct(punct)) if punct.as_char() == first && punct.spacing() == Spacing::Joint)
+            && is_punct(self.ahead(1), second)
+    }
+
+    pub(super) fn eat_pair(&mut self, first: char, second: char) -> bool {
+        let found = self.at_pair(first, second);
+        self.position += 2 * usize::from(found);
+        found
+    }
+
+    pub(super) fn ident(&self) -> Option<&Ident> {
+        if let Some(TokenTree::Ident(word)) = self.peek() { Some(word) } else { None }
+    }
+
+    /// The next word, unless it stands before `@` and so is a name.
+    pub(super) fn word(&self) -> Option<String> {
+        self.ident().filter(|_| !is_punct(self.ahead(1), '@')).map(Ident::to_string)
+    }
+
+    pub(super) fn at_word(&self, word: &str) -> bool {
+        is_word(self.peek(), word) && !is_punct(self.ahead(1), '@')
+    }
+
+    pub(super) fn eat_word(&mut self, word: &str) -> bool {
+        let found = self.at_word(word);
+        self.position += usize::from(found);
+        found
+    }
+
+    pub(super) fn at_literal(&self) -> bool {
+        matches!(self.peek(), Some(TokenTree::Literal(_)))
+    }
+
+    pub(super) fn eat_literal(&mut self) -> Option<Literal> {
+        let Some(TokenTree::Literal(literal)) = self.peek().cloned() else { return None };
+        self.skip();
+        Some(literal)
+    }
+
+    /// A group, also if it comes wrapped as a `$x:block`.
+    pub(super) fn group(&self, delimiter: Delimiter) -> Option<Group> {
+        match lone_token(self.peek()?) {
+            Some(TokenTree::Group(group)) if group.delimiter() == delimiter => Some(group),
+            _ => None,
+        }
+    }
+
+    pub(super) fn at_group(&self, delimiter: Delimiter) -> bool {
+        matches!(self.peek(), Some(TokenTree::Group(group)) if group.delimiter() == delimiter)
+    }
+
+    pub(super) fn eat_group(&mut self, delimiter: Delimiter) -> Option<Group> {
+        self.group(delimiter).inspect(|_| self.skip())
+    }
+
+    /// A Rust value: `(expr)`, or a `$x:expr`, which is given parentheses.
+    pub(super) fn eat_parenthesized(&mut self) -> Option<Group> {
+        let found = match self.peek()? {
+            TokenTree::Group(found) if found.delimiter() == Delimiter::Parenthesis => found.clone(),
+            TokenTree::Group(found) if found.delimiter() == Delimiter::None => {
+                group(Delimiter::Parenthesis, found.stream(), found.span())
+            }
+            _ => return None,
+        };
+        self.skip();
+        Some(found)
+    }
+
+    pub(super) fn take_until(&mut self, stop: impl Fn(&Self) -> bool) -> TokenStream {
+        let start = self.position;
+        while !self.is_empty() && !stop(self) {
+            self.skip();
+        }
+        self.since(start)
+    }
+
+    pub(super) fn since(&self, start: usize) -> TokenStream {
+        self.tokens[start..self.position].iter().cloned().collect()
+    }
+
+    /// Whether the token before is a block, after which `;` may be left out.
+    pub(super) fn follows_braces(&self) -> bool {
+        matches!(self.previous().and_then(lone_token), Some(TokenTree::Group(group)) if group.delimiter() == Delimiter::Brace)
+    }
+
+    /// Skips the rest of what began at `start` and did not parse.
+    pub(super) fn recover(&mut self, start: usize) {
+        let mut ended = self.position > start && self.follows_braces();
+        while !self.is_empty() && !self.eat(';') {
+            let goes_on = self.at_word("else") || self.at('.') || self.at_pair('=', '>');
+            if (ended && !goes_on)
+                || (self.in_angles
+                    && self.at('>')
+                    && self.position > start
+                    && !is_punct(self.previous(), '='))
+            {
+                return;
+            }
+            self.skip();
+            ended = self.follows_braces();
+        }
+    }
+
+    /// The tokens from `start` up to `end`, on one line.
+    pub(super) fn text(&self, start: usize, end: usize) -> String {
+        let mut text = String::new();
+        let mut glued = true;
+        for token in &self.tokens[start..end] {
+            let (tight_before, tight_after) = match token {
+                TokenTree::Punct(punct) => match punct.as_char() {
+                    ',' | ';' | '?' | ':' => (true, punct.spacing() == Spacing::Joint || text.ends_with(':')),
+                    '.' => (
+                        punct.spacing() == Spacing::Alone || text.ends_with(|c: char| c.is_ascii_digit()),
+                        punct.spacing() == Spacing::Joint || !text.ends_with('.'),
+                    ),
+                    '!' | '&' if !text.ends_with('&') => (false, true),
+                    _ => (false, punct.spacing() == Spacing::Joint),
+                },
+                TokenTree::Group(group) => (
+                    group.delimiter() == Delimiter::Parenthesis
+                        && text.rsplit(' ').next().is_some_and(|last| last.contains(['.', ':']))
+                        && text.ends_with(char::is_alphanumeric),
+                    false,
+                ),
+                _ => (false, false),
+            };
+            if !glued && !tight_before {
+                text.push(' ');
+            }
+            glued = tight_after;
+            append_line(&mut text, &token.to_string());
+            if text.len() > TEXT_LIMIT {
+                return text.chars().take(TEXT_LIMIT).chain("...".chars()).collect();
+            }
+        }
+        text
+    }
+}
+
+fn append_line(text: &mut String, token: &str) {
+    if !token.contains('\n') {
+        return text.push_str(token);
+    }
+    text.push_str(&token.lines().take(TEXT_LIMIT).map(str::trim).collect::<Vec<_>>().join(" "));
+}

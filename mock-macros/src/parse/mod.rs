@@ -1,0 +1,36 @@
+//! Builds the tree. After a mistake it names the fix and goes on at the next `;` or brace.
+
+mod arms;
+mod blocks;
+mod cursor;
+mod hex;
+mod literals;
+mod options;
+mod parser;
+#[cfg(feature = "regex")]
+mod regex;
+#[cfg(not(feature = "regex"))]
+mod regex {
+    pub(super) fn parse(_: String, _: proc_macro2::Span) -> Option<Result<crate::tree::Regex, String>> {
+        None
+    }
+}
+mod steps;
+mod terms;
+mod values;
+mod vocabulary;
+
+use proc_macro2::{Span, TokenStream};
+
+use crate::error::Errors;
+use crate::tree::{Server, Step};
+use cursor::Cursor;
+use parser::Parser;
+
+pub(crate) fn server(input: TokenStream, errors: &mut Errors) -> Server {
+    Parser::new(errors).server(&mut Cursor::new(input, Span::call_site()))
+}
+
+pub(crate) fn script(input: TokenStream, errors: &mut Errors) -> Vec<Step> {
+    Parser::new(errors).steps(&mut Cursor::new(input, Span::call_site()))
+}

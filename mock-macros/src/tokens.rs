@@ -1,0 +1,82 @@
+//! Questions about raw tokens. The user's Rust is never parsed: that keeps builds quick, and keeps
+//! completion working in half-typed code.
+
+use proc_macro2::{Delimiter, Group, Span, TokenStream, TokenTree};
+
+/// The line and column, from 1. Both are 0 outside a real macro call.
+pub(crate) fn position(span: Span) -> (usize, usize) {
+    if proc_macro::is_available() { (span.unwrap().line(), span.unwrap().column()) } else { (0, 0) }
+}
+
+/// The file in which the token is written, which `file!()` would not give inside another macro.
+pub(crate) fn file(span: Span) -> String {
+    if proc_macro::is_available() { span.unwrap().file() } else { String::new() }
+}
+
+pub(crate) fn is_punct(token: Option<&TokenTree>, wanted: char) -> bool {
+    matches!(token, Some(TokenTree::Punct(punct)) if punct.as_char() == wanted)
+}
+
+pub(crate) fn is_word(token: Option<&TokenTree>, wanted: &str) -> bool {
+    matches!(token, Some(TokenTree::Ident(word)) if word == wanted)
+}
+
+pub(crate) fn group(delimiter: Delimiter, tokens: TokenStream, span: Span) -> Group {
+    let mut group = Group::new(delimiter, tokens);
+    group.set_span(span);
+    group
+}
+
+/// Each group's tokens in turn, outermost first, with their depth. It does not recurse.
+pub(crate) fn levels(tokens: &TokenStream) -> impl Iterator<Item = (usize, Vec<TokenTree>)> + use<> {
+    let mut waiting = vec![(0, tokens.clone())];
+    std::iter::from_fn(move || {
+        let (depth, tokens) = waiting.pop()?;
+        let level: Vec<TokenTree> = tokens.into_iter().collect();
+        let groups = level
+            .iter()
+            .filter_map(|token| if let TokenTree::Group(group) = token { Some(group) } else { None });
+        waiting.extend(groups.rev().map(|group| (depth + 1, group.stream())));
+        Some((depth, level))
+    })
+}
+
+/// Whether the word at `index` could be a variable, and not a field, function, macro or part of a path.
+pub(crate) fn is_variable(level: &[TokenTree], index: usize) -> bool {
+    let before = |distance: usize| index.checked_sub(distance).and_then(|index| level.get(index));
+    let after = |distance: usize| level.get(index + distance);
+    let is_field = is_punct(before(1), '.') && !is_punct(before(2), '.');
+    let in_path = (is_punct(before(1), ':') && is_punct(before(2), ':'))
+        || (is_punct(after(1), ':') && is_punct(after(2), ':'));
+    let is_called =
+        matches!(after(1), Some(TokenTree::Group(group)) if group.delimiter() == Delimiter::Parenthesis);
+    let is_macro = is_punct(after(1), '!') && !is_punct(after(2), '=');
+    !(is_field || in_path || is_called || is_macro)
+}
+
+/// Where the Rust uses a variable. A format string comes first, since its hygiene cannot be changed.
+pub(crate) fn find_variable(tokens: &TokenStream, name: &str) -> Option<Span> {
+    let placeholders = [format!("{{{name}}}"), format!("{{{name}:")];
+    let mut found = None;
+    for (_, level) in levels(tokens) {
+        for (index, token) in level.iter().enumerate() {
+            match token {
+                TokenTree::Ident(word) if found.is_none() && word == name && is_variable(&level, index) => {
+                    found = Some(word.span())
+                }
+                TokenTree::Literal(literal) => {
+                    let text = literal.to_string().replace("{{", "");
+                    if placeholders.iter().any(|placeholder| text.contains(placeholder)) {
+                        return Some(literal.span());
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+    found
+}
+
+pub(crate) fn contains_word(tokens: &TokenStream, word: &str) -> bool {
+    levels(tokens).any(|(_, level)| level.iter().any(|token| is_word(Some(token), word)))
+}

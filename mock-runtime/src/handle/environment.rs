@@ -1,0 +1,32 @@
+//! The environment variables.
+
+use std::env;
+use std::time::Duration;
+
+const DEFAULT_TIMEOUT: Duration = Duration::from_secs(2);
+const NANOSECONDS_IN: [(&str, f64); 7] =
+    [("ns", 1.0), ("us", 1e3), ("µs", 1e3), ("ms", 1e6), ("s", 1e9), ("m", 60e9), ("h", 3600e9)];
+
+#[track_caller]
+pub(super) fn default_timeout() -> Duration {
+    let Some(value) = env::var_os("MOCK_SERVER_TIMEOUT").filter(|value| !value.is_empty()) else {
+        return DEFAULT_TIMEOUT;
+    };
+    match value.to_str().and_then(parse_duration) {
+        Some(timeout) => timeout,
+        None => panic!(
+            "mock server: MOCK_SERVER_TIMEOUT is {value:?}, which is no duration: write a number and a unit (ns, us, ms, s, m or h), such as `30s`, or `0s` for no timeout"
+        ),
+    }
+}
+
+pub(super) fn trace() -> bool {
+    env::var_os("MOCK_SERVER_TRACE").is_some_and(|value| !value.is_empty() && value != "0")
+}
+
+fn parse_duration(text: &str) -> Option<Duration> {
+    let text = text.trim().replace('_', "");
+    let (number, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit() && c != '.')?);
+    let (_, scale) = NANOSECONDS_IN.iter().find(|(name, _)| *name == unit)?;
+    Some(Duration::from_nanos((number.parse::<f64>().ok()? * scale).round() as u64))
+}

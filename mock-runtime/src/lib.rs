@@ -1,0 +1,26 @@
+//! Test a network client against a scripted server that is checked at build time.
+
+mod board;
+mod clock;
+mod connection;
+mod driver;
+mod handle;
+mod macros;
+mod program;
+mod report;
+mod sync;
+mod transport;
+mod wire;
+
+#[doc(hidden)]
+#[path = "private.rs"]
+pub mod __private;
+#[cfg(feature = "__tls")]
+pub mod tls;
+
+pub use board::OnTimeout;
+pub use connection::{Conn, Script, state};
+pub use handle::{Memory, MockServer, Tcp, Unix};
+pub use report::{Event, EventKind, Failure, FailureKind, Transcript};
+pub use transport::{Connector, MockStream};
+pub use wire::Capture;

@@ -1,0 +1,52 @@
+//! All that generated code may name. It is no part of the API, and changes with the pinned macro crate.
+
+pub use std::boxed::Box;
+pub use std::iter::{IntoIterator, Iterator};
+pub use std::option::Option::{None, Some};
+pub use std::result::Result::{self, Err, Ok};
+pub use std::sync::Arc;
+pub use std::time::Duration;
+pub use std::vec::Vec;
+
+pub use mock_macros::{script as compile_script, server as compile_server};
+#[cfg(feature = "json")]
+pub use serde_json::json;
+
+pub use crate::connection::{Body, Flow, Machine, Script, Stop, Tail, leave, script, script_with_rust};
+pub use crate::handle::{Memory, MockServer, Rust, Setup, Tcp, Unix};
+pub use crate::transport::Side;
+pub use crate::wire::Arg;
+
+/// The names that a state table uses. A table holds none of the user's Rust, so it can import them all.
+pub mod table {
+    pub use std::option::Option::{None, Some};
+
+    pub use crate::program::{Arm, Block, BlockKind, Choosing, Looping, Op, Plan, State, Time, Trigger};
+    pub use crate::report::Site;
+    #[cfg(feature = "regex")]
+    pub use crate::wire::Regex;
+    pub use crate::wire::{Data, Frame, Int, Number, Term};
+}
+
+// These take a reference of a plain type, so that `(value)` and `(&value)` both work and neither is consumed.
+
+/// The value of `run (script)`.
+pub fn shared_script(script: &Script) -> Script {
+    script.clone()
+}
+
+/// The value of `starttls (tls)`.
+#[cfg(feature = "__tls")]
+pub fn shared_tls(tls: &crate::tls::Tls) -> crate::tls::Tls {
+    tls.clone()
+}
+
+/// The value of `inject read (kind)`.
+pub fn error_kind(kind: &std::io::ErrorKind) -> std::io::ErrorKind {
+    *kind
+}
+
+/// Gives a script that has errors its type, so that the code that uses it raises none.
+pub fn stand_in<T>() -> T {
+    unreachable!("it stands beside a compile error")
+}

@@ -1,0 +1,172 @@
+//! The state tables that the macro emits.
+//!
+//! States are numbered in the order in which they are written, so steps in a row are a slice of the
+//! table, and a step's body follows it.
+
+use std::time::Duration;
+
+use crate::report::Site;
+use crate::wire::{Arg, Data, Number, Term};
+
+/// A whole server.
+#[derive(Debug)]
+pub struct Plan {
+    /// The call of `mock_server!`.
+    pub site: Site,
+    /// Its blocks, in order.
+    pub blocks: &'static [Block],
+}
+
+/// A `conn` or `refuse` block.
+#[derive(Debug)]
+pub struct Block {
+    /// Where it is written.
+    pub site: Site,
+    /// What it does.
+    pub kind: BlockKind,
+}
+
+/// What a block does.
+#[derive(Debug)]
+pub enum BlockKind {
+    /// From the first number of connections to the second, if there is one, each run the states.
+    Conn(Number, Option<Number>, &'static [State]),
+    /// Refuses for a time after the earlier scripts have ended.
+    RefuseFor(Time),
+    /// Refuses until a signal.
+    RefuseUntil(Data),
+    /// Refuses for good.
+    Refuse,
+}
+
+/// A duration that is known at build time, or the index of an argument.
+#[derive(Clone, Copy, Debug)]
+pub enum Time {
+    /// Known at build time, in nanoseconds.
+    Fixed(u64),
+    /// Given by the script's Rust.
+    Arg(usize),
+}
+
+impl Time {
+    pub(crate) fn get(self, args: &[Arg<'_>]) -> Duration {
+        match self {
+            Self::Fixed(nanoseconds) => Duration::from_nanos(nanoseconds),
+            Self::Arg(index) => args[index].as_duration(),
+        }
+    }
+}
+
+/// One state of a connection's machine.
+#[derive(Debug)]
+pub struct State {
+    /// What it does.
+    pub op: Op,
+    /// The state that follows. For a step with a body, that is the one after the whole step.
+    pub next: usize,
+    /// How many loops, `unordered`, `within` and `throttle` steps enclose it in this table.
+    pub depth: usize,
+    /// Where it is written.
+    pub site: Site,
+}
+
+/// What a state does. A `body` is the state with which a step's body begins.
+#[derive(Debug)]
+pub enum Op {
+    /// `recv PATTERN`.
+    Recv(&'static [Term]),
+    /// `recv eof`, and whether it must be clean.
+    RecvEof(bool),
+    /// `recv { arms }`, `unordered` or `serve`.
+    Choose(Choosing, &'static [Arm]),
+    /// `send`, and the loop that ends if the bytes are dropped.
+    Send(&'static [Term], Option<usize>),
+    /// `sleep`.
+    Sleep(Time),
+    /// `quiet`.
+    Quiet(Time),
+    /// `timeout =`.
+    SetTimeout(Time),
+    /// `signal`.
+    Signal(Data),
+    /// `wait`.
+    Wait(Data),
+    /// `within`: the time and the body.
+    Within(Time, usize),
+    /// `throttle`: the bytes, the interval and the body.
+    Throttle(Number, Time, usize),
+    /// `loop`, `while` or `for`, and the body.
+    Loop(Looping, usize),
+    /// `break` out of the loop in this state.
+    Break(usize),
+    /// `continue` with the loop in this state.
+    Continue(usize),
+    /// `shutdown`.
+    Shutdown,
+    /// `drain`.
+    Drain,
+    /// `close`, and whether TLS ends with close_notify.
+    Close(bool),
+    /// `reset`.
+    Reset,
+    /// `hang`.
+    Hang,
+    /// `stoptls`.
+    #[cfg(feature = "__tls")]
+    StopTls,
+    /// `starttls`, and whether the client must reject it.
+    #[cfg(feature = "__tls")]
+    StartTls(bool),
+    /// `code`, `let`, `if`, `run` or `inject`, which the generated Rust carries out.
+    Rust,
+}
+
+/// What a loop needs of the runtime.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Looping {
+    /// A `for`, which ends with its iterator.
+    Counted,
+    /// A `loop` or `while` with a step that receives.
+    Receiving,
+    /// A `loop` or `while` with none, which ends when the client has left.
+    Sending,
+}
+
+/// How the arms of a choice are taken.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Choosing {
+    /// One arm, once.
+    Once,
+    /// Every arm once.
+    Unordered,
+    /// Any arm, until the client closes or the verdict is asked for.
+    Serve,
+    /// Any arm, until one breaks.
+    ServeUntilBreak,
+}
+
+/// One arm of a choice.
+#[derive(Debug)]
+pub struct Arm {
+    /// When it is taken.
+    pub trigger: Trigger,
+    /// The state with which its body begins.
+    pub body: usize,
+    /// Where it is written.
+    pub site: Site,
+}
+
+/// When an arm is taken.
+#[derive(Debug)]
+pub enum Trigger {
+    /// The bytes match.
+    Pattern(&'static [Term]),
+    /// The client has closed, and whether it must have done so cleanly.
+    Eof(bool),
+    /// No byte has come for this long.
+    After(Time),
+    /// A signal is raised while no byte is pending.
+    Wait(Data),
+    /// All other arms are ruled out.
+    Otherwise,
+}

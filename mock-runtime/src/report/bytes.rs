@@ -1,0 +1,70 @@
+//! Shows bytes and foreign text so that nothing in them can reach a terminal unescaped.
+
+use std::fmt::{self, Write};
+
+/// Whether people would rather read these bytes as a string than as hex.
+pub(crate) fn is_text(bytes: &[u8]) -> bool {
+    let odd: usize = bytes
+        .utf8_chunks()
+        .map(|chunk| {
+            let controls = chunk.valid().chars().filter(|c| c.is_control() && !"\t\r\n".contains(*c));
+            controls.count() + chunk.invalid().len()
+        })
+        .sum();
+    odd * 10 <= bytes.len()
+}
+
+/// Bytes as the inside of a byte string literal. Only ASCII comes out, so columns line up.
+pub(crate) fn escape(bytes: &[u8]) -> String {
+    let mut text = String::with_capacity(bytes.len());
+    for &byte in bytes {
+        match byte {
+            b'\'' => text.push('\''),
+            _ => text.extend(byte.escape_ascii().map(char::from)),
+        }
+    }
+    text
+}
+
+/// Bytes as pairs of hex digits with a space between them.
+pub(crate) fn hex(bytes: &[u8]) -> String {
+    let pairs: Vec<String> = bytes.iter().map(|byte| format!("{byte:02x}")).collect();
+    pairs.join(" ")
+}
+
+/// Displays bytes as an escaped string in quotes.
+pub(crate) struct Quoted<'a>(pub(crate) &'a [u8]);
+
+impl fmt::Display for Quoted<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "\"{}\"", escape(self.0))
+    }
+}
+
+/// The start of `bytes` in about `width` columns, as a script would spell it.
+pub(crate) fn excerpt(bytes: &[u8], width: usize) -> String {
+    let as_text = is_text(&bytes[..bytes.len().min(width)]);
+    let shown = &bytes[..bytes.len().min(if as_text { width } else { width / 3 })];
+    let mut text = if as_text { Quoted(shown).to_string() } else { format!("hex \"{}\"", hex(shown)) };
+    if shown.len() < bytes.len() {
+        let _ = write!(text, "... ({} more)", bytes.len() - shown.len());
+    }
+    text
+}
+
+/// Escapes whatever could move the cursor or reorder text, and cuts the result to `limit` bytes.
+pub(crate) fn printable(text: &str, limit: usize) -> String {
+    let mut shown = String::new();
+    for c in text.chars() {
+        if shown.len() >= limit {
+            shown.push_str("...");
+            break;
+        }
+        match c {
+            '"' | '\'' | '\\' => shown.push(c),
+            // This also escapes format characters, such as the bidirectional overrides.
+            _ => shown.extend(c.escape_debug()),
+        }
+    }
+    shown
+}

@@ -1,0 +1,161 @@
+//! The conversation, as the test reads it.
+
+use std::fmt;
+use std::time::Duration;
+
+use super::bytes::excerpt;
+
+/// What happened in an [`Event`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum EventKind {
+    /// The server accepted the connection.
+    Accepted,
+    /// The server read bytes. What one step reads is one event, however it was split.
+    Received,
+    /// The server wrote bytes.
+    Sent,
+    /// The script sent bytes, but the client had left.
+    Dropped,
+    /// The server half-closed the connection.
+    Shutdown,
+    /// The server closed the connection.
+    Closed,
+    /// The server reset the connection.
+    Reset,
+    /// The client closed its side cleanly.
+    ClientClosed,
+    /// The client reset the connection, or left TLS without close_notify.
+    ClientReset,
+    /// A TLS handshake completed. Later events hold the decrypted bytes.
+    TlsStarted,
+    /// The connection went back to plain text.
+    TlsStopped,
+    /// Bytes or events were left out here to bound the transcript's size.
+    Omitted,
+}
+
+/// One entry of a [`Transcript`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Event {
+    pub(super) order: u64,
+    pub(super) time: Duration,
+    pub(super) connection: usize,
+    pub(super) kind: EventKind,
+    pub(super) bytes: Vec<u8>,
+    pub(super) omitted_bytes: u64,
+    pub(super) omitted_events: u64,
+}
+
+impl Event {
+    /// The time since the server started, on the server's clock.
+    #[must_use]
+    pub fn time(&self) -> Duration {
+        self.time
+    }
+
+    /// The connection, from 0 in accept order.
+    #[must_use]
+    pub fn connection(&self) -> usize {
+        self.connection
+    }
+
+    /// What happened.
+    #[must_use]
+    pub fn kind(&self) -> EventKind {
+        self.kind
+    }
+
+    /// The bytes that were received, sent or dropped. Empty for the other kinds.
+    #[must_use]
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    /// Writes the event on one line, with about `width` columns for its bytes.
+    pub(super) fn write(&self, out: &mut dyn fmt::Write, numbered: bool, width: usize) -> fmt::Result {
+        write!(out, "{:>8.1}ms  ", self.time.as_secs_f64() * 1000.0)?;
+        if numbered {
+            write!(out, "#{}  ", self.connection + 1)?;
+        }
+        let bytes = || excerpt(&self.bytes, width);
+        match self.kind {
+            EventKind::Accepted => write!(out, "client  connects"),
+            EventKind::Received => write!(out, "client  {}", bytes()),
+            EventKind::Sent => write!(out, "server  {}", bytes()),
+            EventKind::Dropped => write!(out, "server  {} (dropped: the client had left)", bytes()),
+            EventKind::Shutdown => write!(out, "server  half-closes"),
+            EventKind::Closed => write!(out, "server  closes"),
+            EventKind::Reset => write!(out, "server  resets"),
+            EventKind::ClientClosed => write!(out, "client  closes"),
+            EventKind::ClientReset => write!(out, "client  closes uncleanly"),
+            EventKind::TlsStarted => write!(out, "server  starts TLS"),
+            EventKind::TlsStopped => write!(out, "server  stops TLS"),
+            EventKind::Omitted if self.omitted_events == 0 => {
+                write!(out, "...     {} bytes left out", self.omitted_bytes)
+            }
+            EventKind::Omitted => {
+                write!(
+                    out,
+                    "...     {} events with {} bytes left out",
+                    self.omitted_events, self.omitted_bytes
+                )
+            }
+        }
+    }
+}
+
+impl fmt::Display for Event {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.write(f, true, LINE_WIDTH)
+    }
+}
+
+const LINE_WIDTH: usize = 240;
+
+/// What was said on a server's connections, in order. It displays as one escaped line an event.
+///
+/// Its size is bounded. It keeps the first and last 32 connections; of each, the first and last 64
+/// events; and of each event, the first 4 KiB and the last 1 KiB. It says what it left out.
+#[derive(Clone, Debug, Default)]
+pub struct Transcript {
+    events: Vec<Event>,
+    connections: usize,
+    omitted_connections: usize,
+}
+
+impl Transcript {
+    pub(crate) fn new(mut events: Vec<Event>, connections: usize, omitted_connections: usize) -> Self {
+        if connections > 1 {
+            events.sort_by_key(|event| event.order);
+        }
+        Self { events, connections, omitted_connections }
+    }
+
+    /// The events of all connections, oldest first.
+    #[must_use]
+    pub fn events(&self) -> &[Event] {
+        &self.events
+    }
+
+    pub(super) fn is_numbered(&self) -> bool {
+        self.connections > 1
+    }
+
+    pub(super) fn write_omissions(&self, out: &mut dyn fmt::Write) -> fmt::Result {
+        match self.omitted_connections {
+            0 => Ok(()),
+            omitted => writeln!(out, "  ({omitted} of {} connections left out)", self.connections),
+        }
+    }
+}
+
+impl fmt::Display for Transcript {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for event in &self.events {
+            event.write(f, self.is_numbered(), LINE_WIDTH)?;
+            writeln!(f)?;
+        }
+        self.write_omissions(f)
+    }
+}

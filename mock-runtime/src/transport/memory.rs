@@ -1,0 +1,139 @@
+//! Connects clients to a server in memory.
+
+use std::collections::VecDeque;
+use std::fmt;
+use std::io::{self, ErrorKind};
+use std::pin::Pin;
+use std::sync::{Arc, Mutex};
+use std::task::{Context, Poll, ready};
+
+use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
+use tokio::task::coop;
+
+use super::link::Link;
+use super::listener::{Accepted, Listener};
+use super::pipe::{self, PipeEnd};
+use crate::sync::{Wakers, lock};
+
+#[derive(Default)]
+struct Queue {
+    listening: bool,
+    connections: VecDeque<PipeEnd>,
+    acceptor: Wakers,
+}
+
+/// Opens connections to a server with `transport = memory`. Hand it to a client that reconnects by itself.
+#[derive(Clone)]
+pub struct Connector {
+    queue: Arc<Mutex<Queue>>,
+    capacity: usize,
+}
+
+impl Connector {
+    /// Opens a connection.
+    ///
+    /// # Errors
+    ///
+    /// `ConnectionRefused` during a `refuse` block, and once the server has stopped.
+    pub async fn connect(&self) -> io::Result<MockStream> {
+        // A client that retries without a pause must still let the server run.
+        coop::consume_budget().await;
+        let mut queue = lock(&self.queue);
+        if !queue.listening {
+            return Err(ErrorKind::ConnectionRefused.into());
+        }
+        let (server, client) = pipe::pair(self.capacity);
+        queue.connections.push_back(server);
+        queue.acceptor.wake_all();
+        Ok(MockStream(client))
+    }
+}
+
+impl fmt::Debug for Connector {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Connector").field("capacity", &self.capacity).finish_non_exhaustive()
+    }
+}
+
+struct MemoryListener(Arc<Mutex<Queue>>);
+
+/// It refuses until it is told to listen.
+pub(crate) fn listen_in_memory(capacity: usize) -> (Box<dyn Listener>, Connector) {
+    let queue = Arc::<Mutex<Queue>>::default();
+    (Box::new(MemoryListener(queue.clone())), Connector { queue, capacity })
+}
+
+impl Listener for MemoryListener {
+    fn poll_accept(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<Accepted>> {
+        let mut queue = lock(&self.0);
+        let Some(end) = queue.connections.pop_front() else {
+            queue.acceptor.add(cx);
+            return Poll::Pending;
+        };
+        Poll::Ready(Ok(Accepted { link: Link::Memory(end), peer: None }))
+    }
+
+    fn refuse(&mut self) {
+        let mut queue = lock(&self.0);
+        queue.listening = false;
+        queue.connections.drain(..).for_each(|end| end.arm_reset());
+    }
+
+    fn listen(&mut self) -> io::Result<()> {
+        lock(&self.0).listening = true;
+        Ok(())
+    }
+}
+
+impl Drop for MemoryListener {
+    fn drop(&mut self) {
+        self.refuse();
+    }
+}
+
+/// The client's end of a connection to a server with `transport = memory`.
+///
+/// Reads and writes are cancel safe. `shutdown` half-closes it and dropping it closes it; as on TCP,
+/// dropping it with input unread is a reset.
+pub struct MockStream(PipeEnd);
+
+/// Spends the task's budget as tokio's sockets do, so that a busy client cannot starve the server.
+fn cooperate<T>(cx: &mut Context<'_>, poll: impl FnOnce(&Context<'_>) -> Poll<T>) -> Poll<T> {
+    let budget = ready!(coop::poll_proceed(cx));
+    let result = ready!(poll(cx));
+    budget.made_progress();
+    Poll::Ready(result)
+}
+
+impl AsyncRead for MockStream {
+    fn poll_read(
+        self: Pin<&mut Self>,
+        cx: &mut Context<'_>,
+        buffer: &mut ReadBuf<'_>,
+    ) -> Poll<io::Result<()>> {
+        let room = buffer.remaining().min(self.0.capacity());
+        cooperate(cx, |cx| self.0.poll_read(cx, buffer.initialize_unfilled_to(room)))
+            .map_ok(|read| buffer.advance(read))
+    }
+}
+
+impl AsyncWrite for MockStream {
+    fn poll_write(self: Pin<&mut Self>, cx: &mut Context<'_>, bytes: &[u8]) -> Poll<io::Result<usize>> {
+        cooperate(cx, |cx| self.0.poll_write(cx, bytes))
+    }
+
+    fn poll_flush(self: Pin<&mut Self>, _: &mut Context<'_>) -> Poll<io::Result<()>> {
+        Poll::Ready(Ok(()))
+    }
+
+    fn poll_shutdown(self: Pin<&mut Self>, _: &mut Context<'_>) -> Poll<io::Result<()>> {
+        self.0.shutdown();
+        Poll::Ready(Ok(()))
+    }
+}
+
+impl fmt::Debug for MockStream {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("MockStream").finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,154 @@
+//! A bounded connection in memory that ends the ways in which a TCP connection does.
+
+use std::collections::VecDeque;
+use std::io::{self, ErrorKind, Read};
+use std::sync::{Arc, Mutex};
+use std::task::{Context, Poll};
+
+use crate::sync::{Wakers, lock};
+
+/// One of the two things that a client does with its stream.
+#[derive(Clone, Copy, Debug)]
+pub enum Side {
+    /// The client reads.
+    Read,
+    /// The client writes.
+    Write,
+}
+
+/// The bytes that flow one way. Readers and writers wait apart, so split halves lose no wake-up.
+#[derive(Default)]
+struct Flow {
+    bytes: VecDeque<u8>,
+    /// How many bytes have been read.
+    delivered: usize,
+    /// Errors for the reader, each due once that many bytes have been read.
+    read_errors: VecDeque<(usize, ErrorKind)>,
+    write_errors: VecDeque<ErrorKind>,
+    writer_done: bool,
+    reader_gone: bool,
+    /// One more write will succeed although the reader has gone.
+    write_in_vain: bool,
+    /// The writer reset the connection, and the other end has not been told yet.
+    reset: bool,
+    readers: Wakers,
+    writers: Wakers,
+}
+
+/// One end of a connection. Dropping it closes the connection.
+pub(crate) struct PipeEnd {
+    flows: Arc<Mutex<[Flow; 2]>>,
+    is_server: bool,
+    capacity: usize,
+}
+
+/// The server's end and the client's.
+pub(super) fn pair(capacity: usize) -> (PipeEnd, PipeEnd) {
+    let flows = Arc::<Mutex<[Flow; 2]>>::default();
+    (
+        PipeEnd { flows: flows.clone(), is_server: true, capacity },
+        PipeEnd { flows, is_server: false, capacity },
+    )
+}
+
+impl PipeEnd {
+    fn with<T>(&self, work: impl FnOnce(&mut Flow, &mut Flow) -> T) -> T {
+        let [to_server, to_client] = &mut *lock(&self.flows);
+        if self.is_server { work(to_server, to_client) } else { work(to_client, to_server) }
+    }
+
+    pub(super) fn capacity(&self) -> usize {
+        self.capacity
+    }
+
+    pub(super) fn poll_read(&self, cx: &Context<'_>, buffer: &mut [u8]) -> Poll<io::Result<usize>> {
+        self.with(|incoming, _| {
+            let mut wanted = buffer.len().min(incoming.bytes.len());
+            if let Some(&(due, kind)) = incoming.read_errors.front() {
+                if due == incoming.delivered {
+                    incoming.read_errors.pop_front();
+                    return Poll::Ready(Err(kind.into()));
+                }
+                wanted = wanted.min(due - incoming.delivered);
+            }
+            if wanted > 0 || buffer.is_empty() {
+                incoming.bytes.read_exact(&mut buffer[..wanted])?;
+                incoming.delivered += wanted;
+                incoming.writers.wake_all();
+                Poll::Ready(Ok(wanted))
+            } else if std::mem::take(&mut incoming.reset) {
+                Poll::Ready(Err(ErrorKind::ConnectionReset.into()))
+            } else if incoming.writer_done {
+                Poll::Ready(Ok(0))
+            } else {
+                incoming.readers.add(cx);
+                Poll::Pending
+            }
+        })
+    }
+
+    pub(super) fn poll_write(&self, cx: &Context<'_>, bytes: &[u8]) -> Poll<io::Result<usize>> {
+        self.with(|incoming, outgoing| {
+            if let Some(kind) = outgoing.write_errors.pop_front() {
+                return Poll::Ready(Err(kind.into()));
+            }
+            if std::mem::take(&mut incoming.reset) {
+                return Poll::Ready(Err(ErrorKind::ConnectionReset.into()));
+            }
+            if outgoing.writer_done || (outgoing.reader_gone && !std::mem::take(&mut outgoing.write_in_vain))
+            {
+                return Poll::Ready(Err(ErrorKind::BrokenPipe.into()));
+            }
+            let fitting = bytes.len().min(self.capacity - outgoing.bytes.len());
+            if fitting == 0 && !bytes.is_empty() {
+                outgoing.writers.add(cx);
+                return Poll::Pending;
+            }
+            outgoing.bytes.extend(&bytes[..fitting]);
+            outgoing.readers.wake_all();
+            Poll::Ready(Ok(fitting))
+        })
+    }
+
+    pub(super) fn shutdown(&self) {
+        self.with(|_, outgoing| {
+            outgoing.writer_done = true;
+            outgoing.readers.wake_all();
+            outgoing.writers.wake_all();
+        });
+    }
+
+    /// Makes the close that follows a reset.
+    pub(super) fn arm_reset(&self) {
+        self.with(|_, outgoing| outgoing.reset = true);
+    }
+
+    /// Makes the other end's next write fail, or its next read after what was already written.
+    pub(super) fn inject(&self, side: Side, kind: ErrorKind) {
+        self.with(|incoming, outgoing| match side {
+            Side::Read => {
+                outgoing.read_errors.push_back((outgoing.delivered + outgoing.bytes.len(), kind));
+                outgoing.readers.wake_all();
+            }
+            Side::Write => {
+                incoming.write_errors.push_back(kind);
+                incoming.writers.wake_all();
+            }
+        });
+    }
+}
+
+impl Drop for PipeEnd {
+    fn drop(&mut self) {
+        self.with(|incoming, outgoing| {
+            // As on TCP, closing with input unread is a reset, and otherwise the client learns of
+            // the close only from its second write.
+            outgoing.reset |= !incoming.bytes.is_empty() && !outgoing.writer_done;
+            incoming.write_in_vain = self.is_server && !outgoing.reset && incoming.bytes.is_empty();
+            incoming.reader_gone = true;
+            incoming.bytes = VecDeque::new();
+            incoming.writers.wake_all();
+        });
+        self.shutdown();
+    }
+}

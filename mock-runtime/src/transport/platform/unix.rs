@@ -1,0 +1,162 @@
+//! Listens on a Unix socket, and removes only the files that it made.
+
+use std::fs::{self, DirBuilder};
+use std::io::{self, ErrorKind};
+use std::os::unix::fs::{DirBuilderExt, FileTypeExt, MetadataExt};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::task::{Context, Poll, ready};
+
+use socket2::{Domain, SockAddr, Type};
+use tokio::net::{UnixListener, UnixStream};
+
+use crate::transport::link::Link;
+use crate::transport::listener::{Accepted, Listener};
+use crate::transport::socket::{BACKLOG, Listening, Socket, impl_evented};
+
+impl_evented!(UnixStream);
+
+struct SocketFile {
+    /// Absolute, so that a change of directory cannot redirect the removal.
+    path: PathBuf,
+    /// The device and inode of the file that was made.
+    identity: (u64, u64),
+    /// The socket that made the file, until it is first told to listen.
+    bound: Option<socket2::Socket>,
+    listening: Listening<UnixListener>,
+    _directory: Option<PrivateDirectory>,
+}
+
+/// Takes the path, or a private temporary one. It refuses until it is told to listen.
+pub(crate) fn listen_on_path(path: Option<&Path>) -> io::Result<(Box<dyn Listener>, PathBuf)> {
+    let (path, directory) = match path {
+        Some(path) => (path.to_owned(), None),
+        None => PrivateDirectory::create().map(|directory| (directory.0.join("socket"), Some(directory)))?,
+    };
+    let bound = Some(bind(&path)?);
+    let (absolute, identity) = (std::path::absolute(&path)?, identity(&path)?);
+    Ok((
+        Box::new(SocketFile {
+            path: absolute,
+            identity,
+            bound,
+            listening: Listening::No,
+            _directory: directory,
+        }),
+        path,
+    ))
+}
+
+fn bind(path: &Path) -> io::Result<socket2::Socket> {
+    let address = SockAddr::unix(path).map_err(|_| {
+        let length = path.as_os_str().len();
+        io::Error::new(
+            ErrorKind::InvalidInput,
+            format!("the path is too long for a Unix socket: it has {length} bytes, and about 100 fit"),
+        )
+    })?;
+    let socket = socket2::Socket::new(Domain::UNIX, Type::STREAM, None)?;
+    socket.bind(&address).map_err(|error| match error.kind() {
+        ErrorKind::AddrInUse => taken(),
+        _ => error,
+    })?;
+    socket.set_nonblocking(true)?;
+    Ok(socket)
+}
+
+fn taken() -> io::Error {
+    io::Error::new(
+        ErrorKind::AddrInUse,
+        "the path is already in use: a file exists there, and it was left alone",
+    )
+}
+
+fn identity(path: &Path) -> io::Result<(u64, u64)> {
+    let file = fs::symlink_metadata(path)?;
+    if file.file_type().is_socket() { Ok((file.dev(), file.ino())) } else { Err(taken()) }
+}
+
+fn unique_name(prefix: &str) -> String {
+    static NEXT: AtomicUsize = AtomicUsize::new(0);
+    format!("{prefix}{:x}-{:x}", std::process::id(), NEXT.fetch_add(1, Ordering::Relaxed))
+}
+
+impl SocketFile {
+    fn is_ours(&self) -> bool {
+        identity(&self.path).is_ok_and(|found| found == self.identity)
+    }
+
+    /// A socket cannot listen twice, so a new one takes the old file's place.
+    fn replace(&mut self) -> io::Result<socket2::Socket> {
+        if !self.is_ours() {
+            return Err(taken());
+        }
+        // With a rename, a client that keeps trying never finds the path missing.
+        let beside = self.path.with_file_name(unique_name("."));
+        let socket = match bind(&beside) {
+            Ok(socket) => fs::rename(&beside, &self.path).map(|()| socket)?,
+            Err(_) => fs::remove_file(&self.path).and_then(|()| bind(&self.path))?,
+        };
+        self.identity = identity(&self.path)?;
+        Ok(socket)
+    }
+}
+
+impl Listener for SocketFile {
+    fn poll_accept(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<Accepted>> {
+        let stream = match self.listening.accept_queued()? {
+            Some((socket, _)) => UnixStream::from_std(socket.into())?,
+            None => {
+                let Some(listener) =
+                    self.listening.registered(|socket| UnixListener::from_std(socket.into()))?
+                else {
+                    return Poll::Pending;
+                };
+                ready!(listener.poll_accept(cx))?.0
+            }
+        };
+        Poll::Ready(Ok(Accepted { link: Link::Unix(Socket::new(stream)), peer: None }))
+    }
+
+    fn refuse(&mut self) {
+        self.listening = Listening::No;
+    }
+
+    fn listen(&mut self) -> io::Result<()> {
+        if let Listening::No = self.listening {
+            let socket = self.bound.take().map_or_else(|| self.replace(), Ok)?;
+            socket.listen(BACKLOG)?;
+            self.listening = Listening::Unregistered(socket);
+        }
+        Ok(())
+    }
+}
+
+impl Drop for SocketFile {
+    fn drop(&mut self) {
+        if self.is_ours() {
+            let _ = fs::remove_file(&self.path);
+        }
+    }
+}
+
+/// A directory that only this user can enter, removed once it is empty.
+struct PrivateDirectory(PathBuf);
+
+impl PrivateDirectory {
+    fn create() -> io::Result<Self> {
+        loop {
+            let path = std::env::temp_dir().join(unique_name("mock-"));
+            match DirBuilder::new().mode(0o700).create(&path) {
+                Err(error) if error.kind() == ErrorKind::AlreadyExists => {}
+                result => return result.map(|()| Self(path)),
+            }
+        }
+    }
+}
+
+impl Drop for PrivateDirectory {
+    fn drop(&mut self) {
+        let _ = fs::remove_dir(&self.0);
+    }
+}

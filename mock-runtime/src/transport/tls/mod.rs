@@ -1,0 +1,12 @@
+//! The server side of TLS, on tokio-rustls.
+
+pub(crate) mod authority;
+mod config;
+mod records;
+mod session;
+
+pub use config::Tls;
+pub(crate) use session::{Handshake, Refusal, Session};
+
+#[cfg(not(any(feature = "tls-ring", feature = "tls-aws-lc")))]
+compile_error!("`__tls` is internal: turn on `tls-ring` or `tls-aws-lc`");

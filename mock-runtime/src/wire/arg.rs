@@ -1,0 +1,101 @@
+//! The values that a script's Rust hands to a step.
+
+use std::borrow::Cow;
+use std::time::Duration;
+
+/// One evaluated `(expr)`. The macro picks the variant from the place where it stands.
+pub enum Arg<'a> {
+    /// Data, or the name of a signal.
+    Bytes(Cow<'a, [u8]>),
+    /// A count or an integer.
+    Int(i128),
+    /// A duration.
+    Duration(Duration),
+    /// A JSON value.
+    #[cfg(feature = "json")]
+    Json(serde_json::Value),
+}
+
+impl<'a> Arg<'a> {
+    /// Data that a variable or field holds.
+    pub fn borrow<T: AsRef<[u8]> + ?Sized>(data: &'a T) -> Self {
+        Self::Bytes(Cow::Borrowed(data.as_ref()))
+    }
+
+    /// Data that may be a temporary.
+    pub fn copy<T: AsRef<[u8]> + ?Sized>(data: &T) -> Self {
+        Self::Bytes(Cow::Owned(data.as_ref().to_vec()))
+    }
+
+    /// The name of a signal.
+    pub fn name<T: AsRef<str> + ?Sized>(name: &T) -> Self {
+        Self::copy(name.as_ref())
+    }
+
+    /// An integer of any type.
+    pub fn int<T: Integer>(value: &T) -> Self {
+        Self::Int(value.widen())
+    }
+
+    /// A duration.
+    pub fn duration(duration: &Duration) -> Self {
+        Self::Duration(*duration)
+    }
+
+    pub(crate) fn as_bytes(&self) -> &[u8] {
+        let Self::Bytes(bytes) = self else { unreachable!("the macro passes data here") };
+        bytes
+    }
+
+    pub(crate) fn as_int(&self) -> i128 {
+        let Self::Int(value) = self else { unreachable!("the macro passes an integer here") };
+        *value
+    }
+
+    pub(crate) fn as_duration(&self) -> Duration {
+        let Self::Duration(duration) = self else { unreachable!("the macro passes a duration here") };
+        *duration
+    }
+
+    #[cfg(feature = "json")]
+    pub(crate) fn as_json(&self) -> &serde_json::Value {
+        let Self::Json(value) = self else { unreachable!("the macro passes JSON here") };
+        value
+    }
+}
+
+/// Any integer type, or a reference to one.
+#[diagnostic::on_unimplemented(
+    message = "a count or integer is needed here, not `{Self}`",
+    label = "not an integer"
+)]
+pub trait Integer {
+    /// The value. One too large for `i128` saturates, and is too large for every field as well.
+    fn widen(&self) -> i128;
+}
+
+macro_rules! integers {
+    ($($int:ty)*) => {$(
+        #[diagnostic::do_not_recommend]
+        impl Integer for $int {
+            fn widen(&self) -> i128 {
+                i128::try_from(*self).ok().unwrap_or(i128::MAX)
+            }
+        }
+    )*};
+}
+integers!(u8 u16 u32 u64 u128 usize i8 i16 i32 i64 i128 isize);
+
+#[diagnostic::do_not_recommend]
+impl<T: Integer + ?Sized> Integer for &T {
+    fn widen(&self) -> i128 {
+        (**self).widen()
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Integer + ?Sized> Integer for &mut T {
+    fn widen(&self) -> i128 {
+        (**self).widen()
+    }
+}

@@ -1,0 +1,50 @@
+//! Turns the terms of a `send` into bytes.
+
+use std::borrow::Cow;
+
+use super::arg::Arg;
+use super::term::{Frame, Term};
+
+/// The bytes of `terms`, or why a value does not fit its field. A lone payload is not copied.
+pub(crate) fn encode<'a>(terms: &[Term], args: &'a [Arg<'_>]) -> Result<Cow<'a, [u8]>, String> {
+    if let [Term::Bytes(data)] = terms {
+        return Ok(Cow::Borrowed(data.get(args)));
+    }
+    let mut out = Vec::with_capacity(128);
+    append(&mut out, terms, args)?;
+    Ok(Cow::Owned(out))
+}
+
+fn append(out: &mut Vec<u8>, terms: &[Term], args: &[Arg<'_>]) -> Result<(), String> {
+    for term in terms {
+        match term {
+            Term::Bytes(data) => out.extend_from_slice(data.get(args)),
+            Term::Int(format, Some(value)) => {
+                format.check(value.get(args))?;
+                out.extend_from_slice(&format.encode(value.get(args)));
+            }
+            Term::Frame(Frame::Line, content) => {
+                append(out, content, args)?;
+                out.extend_from_slice(b"\r\n");
+            }
+            Term::Frame(Frame::Netstring, content) => {
+                let content = encode(content, args)?;
+                out.extend_from_slice(format!("{}:", content.len()).as_bytes());
+                out.extend_from_slice(&content);
+                out.push(b',');
+            }
+            Term::Frame(Frame::Prefixed(format, adjustment), content) => {
+                let content = encode(content, args)?;
+                let field = (content.len() as i128).saturating_add(adjustment.get(args));
+                let unfit = |why| format!("content of {} bytes has no length field: {why}", content.len());
+                format.check(field).map_err(unfit)?;
+                out.extend_from_slice(&format.encode(field));
+                out.extend_from_slice(&content);
+            }
+            #[cfg(feature = "json")]
+            Term::Json(Some(index)) => out.extend_from_slice(args[*index].as_json().to_string().as_bytes()),
+            _ => unreachable!("the macro rejects pattern-only terms in `send`"),
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,112 @@
+//! Matches the terms that have no terms inside them. Each returns the offset at which it ends.
+
+use memchr::memmem;
+
+use super::int::{Decoded, Int};
+use super::outcome::{Halt, Reason, View};
+use crate::report::Comparison;
+
+/// The start of the bytes that a report shows as expected.
+pub(super) fn shortened(expected: &[u8]) -> Vec<u8> {
+    expected[..expected.len().min(Comparison::REACH)].to_vec()
+}
+
+/// `scanned` is the offset up to which the bytes are known to agree.
+pub(super) fn literal(
+    expected: &[u8],
+    start: usize,
+    scanned: &mut usize,
+    view: &View<'_>,
+) -> Result<usize, Halt> {
+    let wanted = &expected[*scanned - start..];
+    let arrived = view.from(*scanned);
+    let common = if wanted.len() < arrived.len() { wanted.len() } else { arrived.len() };
+    let agreed = common_prefix(&wanted[..common], &arrived[..common]);
+    *scanned += agreed;
+    if agreed == wanted.len() {
+        Ok(*scanned)
+    } else if agreed < common || (view.before_cr && wanted[agreed] != b'\r') {
+        Err(Halt::mismatch(*scanned, Reason::Expected(shortened(&wanted[agreed..]))))
+    } else {
+        Err(Halt::NeedMore)
+    }
+}
+
+/// Halves the search with slice comparisons, which stay fast in an unoptimised build.
+fn common_prefix(left: &[u8], right: &[u8]) -> usize {
+    if left == right {
+        return left.len();
+    }
+    let (mut agreed, mut differs_by) = (0, left.len());
+    while differs_by - agreed > 1 {
+        let middle = agreed + (differs_by - agreed) / 2;
+        if left[agreed..middle] == right[agreed..middle] {
+            agreed = middle;
+        } else {
+            differs_by = middle;
+        }
+    }
+    agreed
+}
+
+pub(super) fn masked(
+    expected: &[u8],
+    mask: &[u8],
+    start: usize,
+    scanned: &mut usize,
+    view: &View<'_>,
+) -> Result<usize, Halt> {
+    while *scanned - start < expected.len() {
+        let index = *scanned - start;
+        let arrived = view.from(*scanned);
+        let byte = arrived.first().ok_or(Halt::NeedMore)?;
+        if byte & mask[index] != expected[index] {
+            // Where any byte would do, the report expects the one that came.
+            let wanted = |offset: usize| {
+                expected[index + offset] | (arrived.get(offset).unwrap_or(&0) & !mask[index + offset])
+            };
+            let wanted = (0..expected.len() - index).take(Comparison::REACH).map(wanted).collect();
+            return Err(Halt::mismatch(*scanned, Reason::Expected(wanted)));
+        }
+        *scanned += 1;
+    }
+    Ok(*scanned)
+}
+
+/// Reads an integer that must lie from `least` to `most`. `unwanted` words any other, given what is known of it.
+pub(super) fn integer(
+    format: Int,
+    (least, most): (i128, i128),
+    start: usize,
+    view: &View<'_>,
+    unwanted: &dyn Fn(Option<i128>) -> String,
+) -> Result<(i128, usize), Halt> {
+    let arrived = view.from(start);
+    match format.decode(arrived) {
+        Decoded::Value(value, size) if (least..=most).contains(&value) => Ok((value, start + size)),
+        Decoded::Value(value, _) => Err(Halt::malformed(start, unwanted(Some(value)))),
+        Decoded::Incomplete if format.can_reach(arrived, least, most) => Err(Halt::NeedMore),
+        Decoded::Incomplete => Err(Halt::malformed(start, unwanted(None))),
+        Decoded::Overlong(index) => {
+            Err(Halt::malformed(start + index, format!("the `{format}` runs past 64 bits")))
+        }
+    }
+}
+
+pub(super) fn take(count: usize, start: usize, scanned: &mut usize, view: &View<'_>) -> Result<usize, Halt> {
+    if view.end() - start >= count {
+        return Ok(start + count);
+    }
+    *scanned = view.end();
+    Err(Halt::NeedMore)
+}
+
+/// `scanned` is the first offset at which the delimiter may still begin.
+pub(super) fn until(delimiter: &[u8], scanned: &mut usize, view: &View<'_>) -> Result<usize, Halt> {
+    let arrived = view.from(*scanned);
+    if let Some(found) = memmem::find(arrived, delimiter) {
+        return Ok(*scanned + found + delimiter.len());
+    }
+    *scanned += arrived.len().saturating_sub(delimiter.len() - 1);
+    Err(Halt::NeedMore)
+}

@@ -1,0 +1,178 @@
+//! The terms of data and patterns, as the macro writes them into its tables.
+
+use super::arg::Arg;
+use super::int::Int;
+
+/// Bytes that are known at build time, or the index of an argument.
+#[derive(Clone, Copy, Debug)]
+pub enum Data {
+    /// Known at build time.
+    Fixed(&'static [u8]),
+    /// Given by the script's Rust.
+    Arg(usize),
+}
+
+impl Data {
+    pub(crate) fn get<'a>(self, args: &'a [Arg<'_>]) -> &'a [u8] {
+        match self {
+            Self::Fixed(bytes) => bytes,
+            Self::Arg(index) => args[index].as_bytes(),
+        }
+    }
+}
+
+/// An integer that is known at build time, or the index of an argument.
+#[derive(Clone, Copy, Debug)]
+pub enum Number {
+    /// Known at build time.
+    Fixed(i128),
+    /// Given by the script's Rust.
+    Arg(usize),
+    /// Given by the script's Rust, after a minus sign.
+    NegatedArg(usize),
+}
+
+impl Number {
+    pub(crate) fn get(self, args: &[Arg<'_>]) -> i128 {
+        match self {
+            Self::Fixed(value) => value,
+            Self::Arg(index) => args[index].as_int(),
+            Self::NegatedArg(index) => args[index].as_int().saturating_neg(),
+        }
+    }
+
+    pub(crate) fn count(self, args: &[Arg<'_>]) -> Result<usize, String> {
+        let value = self.get(args);
+        usize::try_from(value).map_err(|_| format!("{value} is out of range for a count"))
+    }
+}
+
+/// A way to mark where content ends.
+#[derive(Clone, Copy, Debug)]
+pub enum Frame {
+    /// Up to a line ending.
+    Line,
+    /// `5:hello,`.
+    Netstring,
+    /// A field that holds the content's length plus the number, then the content.
+    Prefixed(Int, Number),
+}
+
+impl Frame {
+    pub(crate) fn name(self) -> String {
+        match self {
+            Self::Line => "line".to_owned(),
+            Self::Netstring => "netstring".to_owned(),
+            Self::Prefixed(format, _) => format!("prefixed {format}"),
+        }
+    }
+}
+
+/// One term of data or of a pattern.
+#[derive(Debug)]
+pub enum Term {
+    /// Exactly these bytes.
+    Bytes(Data),
+    /// The first bytes, except where the second holds 0: hex with `??` in it.
+    Masked(&'static [u8], &'static [u8]),
+    /// An integer with this value, or with any.
+    Int(Int, Option<Number>),
+    /// A frame whose whole content is these terms.
+    Frame(Frame, &'static [Term]),
+    /// Any bytes, this many.
+    Take(Number),
+    /// Up to and including a delimiter.
+    Until(Data),
+    /// The rest of the frame or of the stream.
+    Rest,
+    /// Any JSON text, or one equal to this argument.
+    #[cfg(feature = "json")]
+    Json(Option<usize>),
+    /// A JSON text that includes this argument.
+    #[cfg(feature = "json")]
+    JsonIncluding(usize),
+    /// A regular expression.
+    #[cfg(feature = "regex")]
+    Regex(&'static super::regex::Regex),
+    /// A term whose value is bound to a variable.
+    Capture(&'static Term),
+}
+
+impl Term {
+    pub(super) fn uncaptured(&self) -> &Self {
+        match self {
+            Self::Capture(inner) => inner,
+            _ => self,
+        }
+    }
+
+    pub(super) fn is_json(&self) -> bool {
+        #[cfg(feature = "json")]
+        if let Self::Json(_) | Self::JsonIncluding(_) = self.uncaptured() {
+            return true;
+        }
+        false
+    }
+}
+
+/// The fewest and the most bytes that terms can match. `usize::MAX` is no bound.
+pub(super) fn size_bounds(terms: &[Term], args: &[Arg<'_>]) -> (usize, usize) {
+    let bounds = |term: &Term| match term.uncaptured() {
+        Term::Bytes(data) => (data.get(args).len(), data.get(args).len()),
+        Term::Masked(bytes, _) => (bytes.len(), bytes.len()),
+        Term::Int(format, _) => format.size_bounds(),
+        Term::Take(count) => count.count(args).map_or((0, usize::MAX), |count| (count, count)),
+        Term::Until(delimiter) => (delimiter.get(args).len(), usize::MAX),
+        Term::Frame(frame, content) => {
+            let (least, most) = size_bounds(content, args);
+            let digits = |length: usize| length.checked_ilog10().unwrap_or(0) as usize + 1;
+            let (least_extra, most_extra) = match frame {
+                Frame::Line => (1, 2),
+                Frame::Netstring => (digits(least) + 2, digits(most) + 2),
+                Frame::Prefixed(format, _) => format.size_bounds(),
+            };
+            (least.saturating_add(least_extra), most.saturating_add(most_extra))
+        }
+        #[cfg(feature = "regex")]
+        Term::Regex(regex) => regex.size_bounds(),
+        term => (usize::from(term.is_json()), usize::MAX),
+    };
+    terms
+        .iter()
+        .map(bounds)
+        .fold((0, 0), |sum, term| (sum.0.saturating_add(term.0), sum.1.saturating_add(term.1)))
+}
+
+/// Finds a value from the script's Rust with which a pattern makes no sense.
+pub(crate) fn check_args(terms: &[Term], args: &[Arg<'_>]) -> Result<(), String> {
+    for term in terms {
+        match term.uncaptured() {
+            Term::Int(format, Some(value)) => format.check(value.get(args))?,
+            Term::Take(count) => drop(count.count(args)?),
+            Term::Until(delimiter) if delimiter.get(args).is_empty() => {
+                return Err("the delimiter of `until` is empty".to_owned());
+            }
+            Term::Frame(frame, content) => {
+                check_args(content, args)?;
+                if let Frame::Prefixed(format, adjustment) = frame {
+                    let least = size_bounds(content, args).0;
+                    if (least as i128).saturating_add(adjustment.get(args)) > format.range().1 {
+                        return Err(format!("content of {least} bytes is too long for a `{format}` length"));
+                    }
+                }
+            }
+            _ => {}
+        }
+    }
+    Ok(())
+}
+
+/// The byte that a pattern must begin with, if the script spells it out.
+pub(crate) fn first_literal_byte(terms: &[Term], args: &[Arg<'_>]) -> Option<u8> {
+    match terms.first()?.uncaptured() {
+        Term::Bytes(data) => data.get(args).first().copied(),
+        Term::Frame(Frame::Line, content) if size_bounds(content, args).1 == 0 => Some(b'\n'),
+        Term::Frame(Frame::Line, content) => first_literal_byte(content, args),
+        _ => None,
+    }
+}
