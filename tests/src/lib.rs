@@ -1,5 +1,7 @@
 //! Helpers that the black-box suites in `tests/` share.
 
+pub mod scale;
+
 use std::io::{Read, Write};
 use std::net::TcpStream;
 use std::time::Duration;

@@ -1,0 +1,80 @@
+//! Small versions of the scale and soak workloads.
+
+use mock_tests::scale::{self, Held};
+
+#[test]
+fn hundreds_of_connections_are_served_at_once() {
+    scale::connections_at_once(200);
+}
+
+#[test]
+fn a_long_line_regex_match_and_json_text_arrive_in_small_pieces() {
+    for held in [Held::Line, Held::Regex, Held::Json] {
+        scale::trickle(held, 512 << 10);
+    }
+}
+
+#[cfg(target_os = "linux")]
+mod alone {
+    use std::net::TcpStream;
+    use std::process::Command;
+
+    use mock_runtime::{FailureKind, mock_server};
+    use mock_tests::{PATIENCE, fails, mentions, scale};
+
+    const DESCRIPTORS: usize = 128;
+    const MEMORY_LIMIT: usize = 16 << 20;
+
+    /// Runs the calling test again in a process of its own, which has few descriptors, and `work` in that.
+    fn alone(work: fn()) {
+        if std::env::var_os("MOCK_TEST_ALONE").is_some() {
+            return work();
+        }
+        let test = std::thread::current().name().unwrap().to_owned();
+        let mut shell = Command::new("sh");
+        shell.args(["-c", &format!("ulimit -n {DESCRIPTORS} && exec \"$0\" --exact \"$1\"")]);
+        let output = shell
+            .arg(std::env::current_exe().unwrap())
+            .arg(test)
+            .env("MOCK_TEST_ALONE", "1")
+            .output()
+            .unwrap();
+        mentions(String::from_utf8_lossy(&output.stdout), &["ok. 1 passed"]);
+    }
+
+    #[test]
+    fn servers_on_many_threads_give_right_verdicts_and_leave_nothing() {
+        alone(|| scale::leaves_nothing(|| scale::many_servers(400, 8)));
+    }
+
+    #[test]
+    fn closed_connections_give_their_descriptors_back() {
+        alone(|| scale::connections_in_a_row(DESCRIPTORS * 8));
+    }
+
+    #[test]
+    fn take_streams_in_constant_memory() {
+        alone(|| assert!(scale::added_peak_memory(|| scale::stream_through_take(128)) < MEMORY_LIMIT));
+    }
+
+    #[test]
+    fn serve_runs_in_constant_memory() {
+        alone(|| {
+            assert!(scale::added_peak_memory(|| scale::messages_through_serve(100_000)) < MEMORY_LIMIT / 4)
+        });
+    }
+
+    #[test]
+    fn running_out_of_descriptors_is_an_io_failure_that_names_the_cause() {
+        alone(|| {
+            let server =
+                mock_server! { timeout = PATIENCE; conn * (DESCRIPTORS) { signal "accepted"; hang; } };
+            let first = TcpStream::connect(server.addr()).unwrap();
+            server.wait("accepted");
+            let mut hoard: Vec<TcpStream> = std::iter::from_fn(|| first.try_clone().ok()).collect();
+            hoard.pop();
+            let _takes_the_last_one = TcpStream::connect(server.addr());
+            mentions(fails(server, FailureKind::Io), &["Too many open files", "ulimit -n"]);
+        });
+    }
+}
