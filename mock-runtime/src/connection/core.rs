@@ -37,6 +37,8 @@ pub(super) struct Connection {
     pub(super) receives: u64,
     /// A write has shown that the client is gone, with this error.
     pub(super) client_left: Option<ErrorKind>,
+    /// Bytes have come that no reply has acknowledged.
+    pub(super) owes_ack: bool,
     pub(super) ending: Ending,
     pub(super) reading: Patience,
     pub(super) writing: Patience,
@@ -60,6 +62,7 @@ impl Connection {
             may_receive: true,
             receives: 0,
             client_left: None,
+            owes_ack: false,
             ending: Ending::Watch,
             reading: Patience::default(),
             writing: Patience::default(),

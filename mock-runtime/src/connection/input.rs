@@ -65,6 +65,12 @@ impl Connection {
 
     fn read(&mut self, cx: &mut Context<'_>, limit: usize) -> Result<Input, Stop> {
         let end = match self.stream.poll_read(cx, self.inbox.room(limit)) {
+            // A client that writes twice would otherwise wait 40 ms for the delayed acknowledgement.
+            Poll::Pending if self.owes_ack => {
+                self.owes_ack = false;
+                self.release_held_writes();
+                return self.read(cx, limit);
+            }
             Poll::Pending => return Ok(Input::Silent),
             // The system reports a reset once, and a write may have been the one to hear of it.
             Poll::Ready(Ok(0))
@@ -74,6 +80,7 @@ impl Connection {
             }
             Poll::Ready(Ok(0)) => End::Clean,
             Poll::Ready(Ok(count)) => {
+                self.owes_ack = true;
                 self.cursor.record(EventKind::Received, self.inbox.commit(count));
                 return Ok(Input::More);
             }

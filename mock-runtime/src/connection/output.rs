@@ -42,6 +42,7 @@ impl Connection {
                 Poll::Ready(Ok(written)) => {
                     #[cfg(feature = "sweep")]
                     self.note_outflow(bytes, written);
+                    self.owes_ack = false;
                     self.charge(Direction::Out, written);
                     self.cursor.record(EventKind::Sent, &bytes[..written]);
                     return Poll::Ready(Ok(written));
@@ -84,7 +85,7 @@ impl Connection {
     }
 
     pub(super) fn half_close(&mut self) {
-        self.may_send = false;
+        (self.may_send, self.owes_ack) = (false, false);
         self.cursor.record(EventKind::Shutdown, &[]);
         self.stream.shutdown();
     }
