@@ -1,6 +1,8 @@
 //! The macros' fronts. They pass `$crate` on, so that renaming or re-exporting this crate works.
 
 /// Starts a server that plays a script.
+///
+#[doc = include_str!("language.md")]
 #[macro_export]
 macro_rules! mock_server {
     ($($script:tt)*) => {

@@ -1,5 +1,7 @@
 //! Helpers that the black-box suites in `tests/` share.
 
+#[cfg(doctest)]
+mod docs;
 pub mod scale;
 
 use std::io::{Read, Write};
