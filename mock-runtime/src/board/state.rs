@@ -43,6 +43,8 @@ pub(crate) struct Board {
     pub(crate) beats: AtomicU64,
     /// One more than the index of the connection that is being polled, or 0.
     pub(crate) polling: AtomicUsize,
+    /// The runtime itself is busy with a long message.
+    pub(crate) scanning: AtomicBool,
     #[cfg(feature = "sweep")]
     pub(crate) probe: std::sync::OnceLock<Arc<super::probe::Probe>>,
     stage: AtomicU8,
@@ -78,7 +80,7 @@ impl Board {
             shortest_timeout: Some(settings.timeout).filter(|timeout| !timeout.is_zero()),
             ..Shared::default()
         };
-        let (progress, beats, polling, stage, waited_on, changed) = Default::default();
+        let (progress, beats, polling, scanning, stage, waited_on, changed) = Default::default();
         let (start, hooks, shared) = (clock.now(), Mutex::new(hooks), Mutex::new(shared));
         Self {
             settings,
@@ -87,6 +89,7 @@ impl Board {
             progress,
             beats,
             polling,
+            scanning,
             #[cfg(feature = "sweep")]
             probe: std::sync::OnceLock::new(),
             stage,
@@ -130,6 +133,11 @@ impl Board {
 
     pub(crate) fn has_reached(&self, stage: Stage) -> bool {
         self.stage.load(SeqCst) >= stage as u8
+    }
+
+    /// Whether the verdict has been asked for, and not just the end of the server.
+    pub(crate) fn is_judging(&self) -> bool {
+        self.has_reached(Stage::Judging) && !self.has_reached(Stage::Leaving)
     }
 
     pub(crate) fn advance_to(&self, stage: Stage) {

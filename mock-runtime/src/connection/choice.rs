@@ -11,7 +11,7 @@ use super::inbox::{End, is_slack};
 use super::input::Input;
 use super::receive::{Taken, WAITING, closed_early};
 use super::stop::Stop;
-use crate::board::{ScopeKind, Stage};
+use crate::board::ScopeKind;
 use crate::clock::later;
 use crate::program::{Arm, Choosing, Looping, Trigger};
 use crate::report::{Detail, FailureKind, Problem};
@@ -83,7 +83,10 @@ impl<'a> Choice<'a> {
                 _ => Candidate::Other,
             });
         }
-        if choice.listens() {
+        // An arm of an earlier round may have matched `eof`, which only ends the choice.
+        if choice.listens()
+            && (connection.may_receive || connection.cursor.tracker.status().own_scope().is_none())
+        {
             connection.begin_receive()?;
         }
         if let Choosing::Unordered = mode {
@@ -185,7 +188,7 @@ impl<'a> Choice<'a> {
                 (Candidate::Out(_), _) => continue,
                 (Candidate::Pattern(_), _) if between_messages => continue,
                 (Candidate::Pattern(matcher), _) => {
-                    match matcher.advance(pending, 0, ended.is_some(), decisive) {
+                    match cursor.scan(matcher, Message::whole(pending), ended.is_some(), decisive) {
                         Outcome::Matched(length) => return Ok(Decision::Take(index, length)),
                         Outcome::NeedMore if ended.is_none() => return Ok(Decision::Wait),
                         Outcome::NeedMore => Exclusion::Closed,
@@ -254,8 +257,7 @@ impl<'a> Choice<'a> {
                 .map_ok(|expiry| expiry.map_or(Decision::Wait, Decision::Expired));
         }
         // Both are read first, so that the look comes after them.
-        let judged =
-            matches!(self.mode, Choosing::Serve) && connection.cursor.board.has_reached(Stage::Judging);
+        let judged = matches!(self.mode, Choosing::Serve) && connection.cursor.board.is_judging();
         let due =
             self.after.filter(|&(_, due)| connection.timer.poll(cx, &connection.cursor, due).is_ready());
         if judged {

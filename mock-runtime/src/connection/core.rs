@@ -128,6 +128,7 @@ impl Connection {
         };
 
         let problem = match error.kind() {
+            _ if self.ending == Ending::Drain => return Ok(()),
             BrokenPipe | ConnectionAborted | ConnectionReset | NotConnected | UnexpectedEof => return Ok(()),
             InvalidData if self.stream.is_tls() => Problem::new(FailureKind::Tls, "broke its TLS session"),
             _ => Problem::new(FailureKind::Io, "met a system error"),

@@ -4,10 +4,14 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
+use super::explain::Message;
 use super::stop::Stop;
 use crate::board::{Board, Tracker, Within};
 use crate::program::State;
 use crate::report::{EventKind, FailureKind, Problem};
+use crate::wire::{Matcher, Outcome};
+
+const LONG_MESSAGE: usize = 16 * 1024;
 
 /// Kept apart from the connection, so that Rust steps can go on while a library borrows `conn`.
 #[derive(Clone)]
@@ -64,6 +68,23 @@ impl Cursor {
             drop(status);
             eprintln!("mock server: {line}");
         }
+    }
+
+    /// Advances a matcher. Parsing a huge message takes long, and must not pass for Rust that blocks.
+    pub(super) fn scan(
+        &self,
+        matcher: &mut Matcher<'_>,
+        message: Message<'_>,
+        ended: bool,
+        decisive: bool,
+    ) -> Outcome {
+        if message.bytes.len() < LONG_MESSAGE {
+            return matcher.advance(message.bytes, message.base, ended, decisive);
+        }
+        self.board.scanning.store(true, Relaxed);
+        let outcome = matcher.advance(message.bytes, message.base, ended, decisive);
+        self.board.scanning.store(false, Relaxed);
+        outcome
     }
 
     /// Fails the server at the current step.

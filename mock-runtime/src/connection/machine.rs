@@ -27,6 +27,9 @@ pub struct Machine {
     reached_end: bool,
 }
 
+/// A `for` with this many items would hang the verdict as surely as a `loop`.
+const AS_GOOD_AS_ENDLESS: usize = i32::MAX as usize;
+
 /// A step under way.
 pub(super) type Step<'a, T> = BoxFuture<'a, Result<T, Stop>>;
 
@@ -126,7 +129,7 @@ impl Machine {
         let Op::Loop(looping, _) = connection.cursor.enter(index).op else {
             unreachable!("the macro names a loop")
         };
-        Box::pin(connection.round(looping, looping != Looping::Counted || size_hint == (usize::MAX, None)))
+        Box::pin(connection.round(looping, looping != Looping::Counted || size_hint.0 >= AS_GOOD_AS_ENDLESS))
     }
 
     /// Runs `inject`.

@@ -84,7 +84,7 @@ impl Connection {
         loop {
             self.inbox.skip_slack();
             let (message, ended) = (Message { bytes: self.inbox.pending(), base }, self.inbox.ended());
-            match matcher.advance(message.bytes, base, ended.is_some(), expiry.is_some()) {
+            match self.cursor.scan(&mut matcher, message, ended.is_some(), expiry.is_some()) {
                 Outcome::NeedMore => {}
                 Outcome::Matched(length) => {
                     let mut taken = Taken::new(0, matcher.take_captures());

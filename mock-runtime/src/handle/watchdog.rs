@@ -49,7 +49,7 @@ impl Watchdog {
     pub(super) fn check(&mut self) {
         let board = &*self.board;
         let (beats, polling) = (board.beats.load(Relaxed), board.polling.load(Relaxed).checked_sub(1));
-        if beats != self.beats || (polling.is_none() && !self.expects_beats) {
+        if beats != self.beats || board.scanning.load(Relaxed) || (polling.is_none() && !self.expects_beats) {
             (self.beats, self.since) = (beats, Instant::now());
         }
         if self.expects_beats {
