@@ -134,6 +134,15 @@ where
         }
     }
 
+    /// Closing alone would not do: a child process that is being started holds a copy of the descriptor.
+    pub(super) fn stop(&mut self) {
+        let _ = match std::mem::replace(self, Self::No) {
+            Self::No => return,
+            Self::Unregistered(socket) => socket.shutdown(Shutdown::Both),
+            Self::Registered(listener) => SockRef::from(&listener).shutdown(Shutdown::Both),
+        };
+    }
+
     pub(super) fn registered(
         &mut self,
         register: fn(socket2::Socket) -> io::Result<T>,

@@ -81,7 +81,7 @@ impl Listener for Port {
     }
 
     fn refuse(&mut self) {
-        self.listening = Listening::No;
+        self.listening.stop();
         // Only a sweep refuses unannounced, and the connection that it cuts has held the port until now.
         if self.reservation.is_none() && platform::BOUND_PORT_REFUSES {
             self.reservation = bind(self.address, true).ok();
@@ -98,5 +98,11 @@ impl Listener for Port {
         share(true)?;
         self.listening = start_listening(bind(self.address, true)?)?;
         share(false)
+    }
+}
+
+impl Drop for Port {
+    fn drop(&mut self) {
+        self.listening.stop();
     }
 }

@@ -19,9 +19,10 @@ impl_evented!(UnixStream);
 struct SocketFile {
     /// Absolute, so that a change of directory cannot redirect the removal.
     path: PathBuf,
-    /// The device and inode of the file that was made.
-    identity: (u64, u64),
-    /// The socket that made the file, until it is first told to listen.
+    /// The device and inode of the file that was made. They tell it from any other only while its
+    /// socket is open, because the file system uses inodes again.
+    identity: Option<(u64, u64)>,
+    /// The file's socket, while it refuses.
     bound: Option<socket2::Socket>,
     listening: Listening<UnixListener>,
     _directory: Option<PrivateDirectory>,
@@ -34,7 +35,7 @@ pub(crate) fn listen_on_path(path: Option<&Path>) -> io::Result<(Box<dyn Listene
         None => PrivateDirectory::create().map(|directory| (directory.0.join("socket"), Some(directory)))?,
     };
     let bound = Some(bind(&path)?);
-    let (absolute, identity) = (std::path::absolute(&path)?, identity(&path)?);
+    let (absolute, identity) = (std::path::absolute(&path)?, Some(identity(&path)?));
     Ok((
         Box::new(SocketFile {
             path: absolute,
@@ -83,12 +84,13 @@ fn unique_name(prefix: &str) -> String {
 
 impl SocketFile {
     fn is_ours(&self) -> bool {
-        identity(&self.path).is_ok_and(|found| found == self.identity)
+        identity(&self.path).is_ok_and(|found| Some(found) == self.identity)
     }
 
     /// A socket cannot listen twice, so a new one takes the old file's place.
     fn replace(&mut self) -> io::Result<socket2::Socket> {
         if !self.is_ours() {
+            self.identity = None;
             return Err(taken());
         }
         // With a rename, a client that keeps trying never finds the path missing.
@@ -97,7 +99,7 @@ impl SocketFile {
             Ok(socket) => fs::rename(&beside, &self.path).map(|()| socket)?,
             Err(_) => fs::remove_file(&self.path).and_then(|()| bind(&self.path))?,
         };
-        self.identity = identity(&self.path)?;
+        self.identity = Some(identity(&self.path)?);
         Ok(socket)
     }
 }
@@ -119,12 +121,16 @@ impl Listener for SocketFile {
     }
 
     fn refuse(&mut self) {
-        self.listening = Listening::No;
+        if !matches!(self.listening, Listening::No) {
+            // If this fails, `listen` tries again and reports why.
+            self.bound = self.replace().ok();
+            self.listening.stop();
+        }
     }
 
     fn listen(&mut self) -> io::Result<()> {
         if let Listening::No = self.listening {
-            let socket = self.bound.take().map_or_else(|| self.replace(), Ok)?;
+            let socket = self.bound.take().filter(|_| self.is_ours()).map_or_else(|| self.replace(), Ok)?;
             socket.listen(BACKLOG)?;
             self.listening = Listening::Unregistered(socket);
         }
@@ -137,6 +143,7 @@ impl Drop for SocketFile {
         if self.is_ours() {
             let _ = fs::remove_file(&self.path);
         }
+        self.listening.stop();
     }
 }
 
