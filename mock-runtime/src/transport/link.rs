@@ -31,6 +31,16 @@ impl Link {
         }
     }
 
+    /// Writes part of a TLS handshake, which in memory may exceed the capacity as it would fit any
+    /// kernel's buffer. A client writes before it reads the session tickets, so both ends would block.
+    #[cfg(feature = "__tls")]
+    pub(super) fn poll_write_flight(&self, cx: &mut Context<'_>, bytes: &[u8]) -> Poll<io::Result<usize>> {
+        match self {
+            Self::Memory(end) => end.poll_fill_to(usize::MAX, cx, bytes),
+            _ => self.poll_write(cx, bytes),
+        }
+    }
+
     /// Half-closes. That fails only if the client has gone, which is for the next step to judge.
     pub(super) fn shutdown(&self) {
         match self {

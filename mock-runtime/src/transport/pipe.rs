@@ -88,6 +88,16 @@ impl PipeEnd {
     }
 
     pub(super) fn poll_write(&self, cx: &Context<'_>, bytes: &[u8]) -> Poll<io::Result<usize>> {
+        self.poll_fill_to(self.capacity, cx, bytes)
+    }
+
+    /// Writes as if the connection had this capacity.
+    pub(super) fn poll_fill_to(
+        &self,
+        capacity: usize,
+        cx: &Context<'_>,
+        bytes: &[u8],
+    ) -> Poll<io::Result<usize>> {
         self.with(|incoming, outgoing| {
             if let Some(kind) = outgoing.write_errors.pop_front() {
                 return Poll::Ready(Err(kind.into()));
@@ -99,7 +109,7 @@ impl PipeEnd {
             {
                 return Poll::Ready(Err(ErrorKind::BrokenPipe.into()));
             }
-            let fitting = bytes.len().min(self.capacity - outgoing.bytes.len());
+            let fitting = bytes.len().min(capacity.saturating_sub(outgoing.bytes.len()));
             if fitting == 0 && !bytes.is_empty() {
                 outgoing.writers.add(cx);
                 return Poll::Pending;
@@ -120,7 +130,11 @@ impl PipeEnd {
 
     /// Makes the close that follows a reset.
     pub(super) fn arm_reset(&self) {
-        self.with(|_, outgoing| outgoing.reset = true);
+        self.with(|incoming, outgoing| {
+            // As on TCP, a reset that follows EOF shows only in writes.
+            outgoing.reset = !outgoing.writer_done;
+            incoming.reader_gone = true;
+        });
     }
 
     /// Makes the other end's next write fail, or its next read after what was already written.
@@ -144,7 +158,7 @@ impl Drop for PipeEnd {
             // As on TCP, closing with input unread is a reset, and otherwise the client learns of
             // the close only from its second write.
             outgoing.reset |= !incoming.bytes.is_empty() && !outgoing.writer_done;
-            incoming.write_in_vain = self.is_server && !outgoing.reset && incoming.bytes.is_empty();
+            incoming.write_in_vain = self.is_server && !incoming.reader_gone && incoming.bytes.is_empty();
             incoming.reader_gone = true;
             incoming.bytes = VecDeque::new();
             incoming.writers.wake_all();

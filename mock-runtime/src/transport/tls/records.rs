@@ -1,6 +1,7 @@
 //! Feeds rustls one record at a time. Given more, it would swallow plain text that follows close_notify.
 
 use std::io;
+use std::ops::RangeInclusive;
 use std::pin::Pin;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
@@ -13,20 +14,23 @@ use crate::transport::link::Link;
 const HEADER_SIZE: usize = 5;
 const READ_SIZE: usize = 16 * 1024;
 const HANDSHAKE_RECORD: u8 = 0x16;
+const RECORD_TYPES: RangeInclusive<u8> = 0x14..=0x17;
 
 /// What the handshake's owner can see of the wire while rustls holds the link.
 #[derive(Default)]
 pub(super) struct Traffic {
     pub(super) moved: AtomicUsize,
-    /// The first bytes, if they cannot begin a handshake.
+    /// Bytes that came where a record should begin, and cannot begin one.
     pub(super) plain_text: OnceLock<Vec<u8>>,
 }
 
 pub(super) struct Records {
     pub(super) link: Link,
     pub(super) traffic: Arc<Traffic>,
-    /// Whether the client is there for the last flight is a race, which must not decide the handshake.
-    pub(super) forgives_writes: bool,
+    /// What the client does after its last flight is a race, which must not decide the handshake. So
+    /// meanwhile failed writes are forgiven, and reading pauses after each record.
+    pub(super) shaking_hands: bool,
+    record_ended: bool,
     buffer: Vec<u8>,
     start: usize,
     left_in_record: usize,
@@ -39,7 +43,8 @@ impl Records {
         Self {
             link,
             traffic,
-            forgives_writes: true,
+            shaking_hands: true,
+            record_ended: false,
             buffer: already_read,
             start: 0,
             left_in_record: 0,
@@ -69,11 +74,20 @@ impl AsyncRead for Records {
         out: &mut ReadBuf<'_>,
     ) -> Poll<io::Result<()>> {
         let this = &mut *self;
+        if std::mem::take(&mut this.record_ended) && this.shaking_hands {
+            cx.waker().wake_by_ref();
+            return Poll::Pending;
+        }
         loop {
             let unread = &this.buffer[this.start..];
-            if !this.begun && unread.first().is_some_and(|&first| first != HANDSHAKE_RECORD) {
+            let types = if this.begun { RECORD_TYPES } else { HANDSHAKE_RECORD..=HANDSHAKE_RECORD };
+            if this.left_in_record == 0 && unread.first().is_some_and(|first| !types.contains(first)) {
                 this.traffic.plain_text.get_or_init(|| unread.to_vec());
-                return Poll::Ready(Err(io::ErrorKind::InvalidData.into()));
+                let error = io::Error::new(
+                    io::ErrorKind::InvalidData,
+                    "plain text came where a TLS record should begin",
+                );
+                return Poll::Ready(Err(error));
             }
             if let (0, Some(&[.., high, low])) = (this.left_in_record, unread.first_chunk::<HEADER_SIZE>()) {
                 this.left_in_record = HEADER_SIZE + usize::from(u16::from_be_bytes([high, low]));
@@ -84,6 +98,7 @@ impl AsyncRead for Records {
                 out.put_slice(&unread[..size]);
                 this.start += size;
                 this.left_in_record -= size;
+                this.record_ended = this.left_in_record == 0;
                 return Poll::Ready(Ok(()));
             }
             if ready!(this.poll_more(cx))? == 0 {
@@ -95,10 +110,10 @@ impl AsyncRead for Records {
 
 impl AsyncWrite for Records {
     fn poll_write(self: Pin<&mut Self>, cx: &mut Context<'_>, bytes: &[u8]) -> Poll<io::Result<usize>> {
-        let written = match ready!(self.link.poll_write(cx, bytes)) {
-            Err(_) if self.forgives_writes => bytes.len(),
-            result => result?,
-        };
+        if !self.shaking_hands {
+            return self.link.poll_write(cx, bytes);
+        }
+        let written = ready!(self.link.poll_write_flight(cx, bytes)).unwrap_or(bytes.len());
         self.traffic.moved.fetch_add(written, Ordering::Relaxed);
         Poll::Ready(Ok(written))
     }

@@ -13,6 +13,7 @@ use tokio_rustls::rustls::{ServerConfig, ServerConnection};
 use tokio_rustls::server::{FallibleAccept, TlsStream};
 
 use super::records::{Records, Traffic};
+use crate::sync::catch;
 use crate::transport::link::Link;
 
 /// Why there is no session.
@@ -74,7 +75,7 @@ impl Handshake {
                 Stage::Rest(accept) => {
                     return Poll::Ready(match std::task::ready!(Pin::new(&mut **accept).poll(cx)) {
                         Ok(mut stream) => {
-                            stream.get_mut().0.forgives_writes = false;
+                            stream.get_mut().0.shaking_hands = false;
                             Ok(Session(stream))
                         }
                         Err((error, records)) => {
@@ -117,7 +118,12 @@ impl Session {
         buffer: &mut [u8],
     ) -> Poll<io::Result<usize>> {
         let mut buffer = ReadBuf::new(buffer);
-        Pin::new(&mut self.0).poll_read(cx, &mut buffer).map_ok(|()| buffer.filled().len())
+        // A debug build of rustls panics on a bad record once it has sent close_notify.
+        let broken =
+            |_| Poll::Ready(Err(io::Error::new(io::ErrorKind::InvalidData, "a TLS record is not valid")));
+        catch(|| Pin::new(&mut self.0).poll_read(cx, &mut buffer))
+            .unwrap_or_else(broken)
+            .map_ok(|()| buffer.filled().len())
     }
 
     pub(in crate::transport) fn poll_write(
