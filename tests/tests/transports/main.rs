@@ -1,0 +1,7 @@
+//! TCP, TLS, Unix sockets and memory: what they share, and what each has of its own.
+
+mod conformance;
+mod memory;
+mod tls;
+#[cfg(all(unix, not(mock_portable)))]
+mod unix;

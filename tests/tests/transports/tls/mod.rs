@@ -1,0 +1,69 @@
+//! `starttls`, `stoptls`, and the certificates behind them.
+
+mod certificates;
+mod clients;
+mod handshakes;
+mod stoptls;
+
+use std::io;
+use std::net::TcpStream;
+use std::sync::Arc;
+
+use mock_runtime::{MockServer, tls};
+use rustls::client::WantsClientCert;
+use rustls::crypto::CryptoProvider;
+use rustls::{
+    ClientConfig, ClientConnection, ConfigBuilder, RootCertStore, StreamOwned, SupportedProtocolVersion,
+};
+use tokio::io::{AsyncRead, AsyncWrite};
+use tokio_rustls::TlsConnector;
+use tokio_rustls::client::TlsStream;
+
+type Secured = StreamOwned<ClientConnection, TcpStream>;
+
+pub(crate) async fn secure<S: AsyncRead + AsyncWrite + Unpin>(stream: S) -> io::Result<TlsStream<S>> {
+    TlsConnector::from(tls::client_config()).connect("localhost".try_into().unwrap(), stream).await
+}
+
+fn session(config: Arc<ClientConfig>, name: &'static str) -> ClientConnection {
+    ClientConnection::new(config, name.try_into().unwrap()).unwrap()
+}
+
+fn handshake(server: &MockServer, config: Arc<ClientConfig>, name: &'static str) -> io::Result<Secured> {
+    let mut client = StreamOwned::new(session(config, name), mock_tests::connect(server));
+    while client.conn.is_handshaking() {
+        client.conn.complete_io(&mut client.sock)?;
+    }
+    Ok(client)
+}
+
+fn connect_securely(server: &MockServer) -> Secured {
+    handshake(server, tls::client_config(), "localhost").unwrap()
+}
+
+/// The records that the session has queued, for a test that chooses how they travel.
+fn take_records(session: &mut ClientConnection) -> Vec<u8> {
+    let mut records = Vec::new();
+    while session.wants_write() {
+        session.write_tls(&mut records).unwrap();
+    }
+    records
+}
+
+/// Named outright, since a build with both providers has no default.
+fn provider() -> Arc<CryptoProvider> {
+    tls::client_config().crypto_provider().clone()
+}
+
+fn trusting_client(
+    version: &'static SupportedProtocolVersion,
+) -> ConfigBuilder<ClientConfig, WantsClientCert> {
+    let mut roots = RootCertStore::empty();
+    roots.add(tls::ca_der()).unwrap();
+    let builder = ClientConfig::builder_with_provider(provider()).with_protocol_versions(&[version]);
+    builder.unwrap().with_root_certificates(roots)
+}
+
+fn tls_1_2_config() -> Arc<ClientConfig> {
+    trusting_client(&rustls::version::TLS12).with_no_client_auth().into()
+}
