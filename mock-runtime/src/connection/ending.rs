@@ -89,12 +89,13 @@ impl Connection {
         loop {
             if self.ending == Ending::Drain {
                 self.inbox.consume(self.inbox.pending().len());
+            } else {
+                self.forbid_input(|pending| {
+                    explain::unexpected("sent bytes after its script had ended with this step", pending)
+                        .help("if the script does not care what follows, end it with `drain;`")
+                        .help("for an optional goodbye, end it with `serve { line \"QUIT\"; }` or the like")
+                })?;
             }
-            self.forbid_input(|pending| {
-                explain::unexpected("sent bytes after its script had ended with this step", pending)
-                    .help("if the script does not care what follows, end it with `drain;`")
-                    .help("for an optional goodbye, end it with `serve { line \"QUIT\"; }` or the like")
-            })?;
             match self.look(cx)? {
                 Input::More => {}
                 other => return Ok(other),

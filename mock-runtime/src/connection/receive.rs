@@ -176,6 +176,7 @@ impl Connection {
                 })?;
                 match self.look(cx)? {
                     Input::More => {}
+                    Input::Held if self.inbox.hidden() > 0 => {}
                     Input::Held => return Poll::Pending,
                     Input::Silent | Input::Ended => return elapsed.map(Ok),
                 }
@@ -185,6 +186,8 @@ impl Connection {
     }
 
     pub(super) fn forbid_input(&mut self, explain: impl FnOnce(&[u8]) -> Problem) -> Result<(), Stop> {
+        // A throttle delays matching, not the finding that a byte has come.
+        self.inbox.reveal(self.inbox.hidden());
         self.inbox.skip_slack();
         match self.inbox.pending() {
             [] => Ok(()),
