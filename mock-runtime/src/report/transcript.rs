@@ -127,7 +127,8 @@ pub struct Transcript {
 impl Transcript {
     pub(crate) fn new(mut events: Vec<Event>, connections: usize, omitted_connections: usize) -> Self {
         if connections > 1 {
-            events.sort_by_key(|event| event.order);
+            // The order stands still once the scripts have ended, and the time does on a paused clock.
+            events.sort_by_key(|event| (event.time, event.order));
         }
         Self { events, connections, omitted_connections }
     }

@@ -1,0 +1,62 @@
+//! Runs the calling test again in a process of its own, to see its output or to set its environment.
+
+use std::env;
+use std::process::Command;
+
+const IN_CHILD: &str = "MOCK_TESTS_IN_CHILD";
+
+/// How the test went in the child.
+pub(crate) struct Run {
+    /// 0 for a pass, 101 for a failed test, and `None` for an abort.
+    pub(crate) code: Option<i32>,
+    pub(crate) stdout: String,
+    pub(crate) stderr: String,
+}
+
+impl Run {
+    #[track_caller]
+    pub(crate) fn passed(self) -> Self {
+        self.ended(0, "1 passed")
+    }
+
+    #[track_caller]
+    pub(crate) fn failed(self) -> Self {
+        self.ended(101, "1 failed")
+    }
+
+    #[track_caller]
+    fn ended(self, code: i32, summary: &str) -> Self {
+        assert!(self.code == Some(code) && self.stdout.contains(summary), "{}\n{}", self.stdout, self.stderr);
+        self
+    }
+}
+
+/// The test harness's arguments, and variables to set.
+#[derive(Default)]
+pub(crate) struct Child<'a> {
+    pub(crate) arguments: &'a [&'a str],
+    pub(crate) variables: &'a [(&'a str, &'a str)],
+}
+
+impl Child<'_> {
+    /// The child writes straight to its standard error, as it does under nextest.
+    pub(crate) const UNCAPTURED: Self = Self { arguments: &["--nocapture"], variables: &[] };
+
+    /// In the child, runs `body` and returns `None`. In the parent, returns what the child did.
+    pub(crate) fn run(&self, body: impl FnOnce()) -> Option<Run> {
+        if env::var_os(IN_CHILD).is_some() {
+            body();
+            return None;
+        }
+        let mut command = Command::new(env::current_exe().unwrap());
+        command.args(["--exact", std::thread::current().name().expect("a test's thread has its name")]);
+        for inherited in ["MOCK_SERVER_TIMEOUT", "MOCK_SERVER_TRACE", "RUST_BACKTRACE", "RUST_TEST_NOCAPTURE"]
+        {
+            command.env_remove(inherited);
+        }
+        command.args(self.arguments).env(IN_CHILD, "1").envs(self.variables.iter().copied());
+        let output = command.output().expect("the test binary runs");
+        let text = |bytes| String::from_utf8(bytes).expect("the output is UTF-8");
+        Some(Run { code: output.status.code(), stdout: text(output.stdout), stderr: text(output.stderr) })
+    }
+}

@@ -1,0 +1,97 @@
+//! Nothing outlives the verdict. Each test has a process to itself, so that it can count.
+#![cfg(target_os = "linux")]
+
+use std::net::TcpListener;
+
+use futures_executor::block_on;
+use mock_runtime::{MockServer, mock_server};
+use mock_tests::{connect, exchange, expect, say};
+
+use crate::child::{Child, Run};
+use crate::support::{BRIEF, await_disconnect, eventually, panic_of};
+
+fn count(entries: &str) -> usize {
+    std::fs::read_dir(format!("/proc/self/{entries}")).unwrap().count()
+}
+
+fn ping() -> MockServer {
+    mock_server! { conn { recv "ping"; code { conn.send("pong").await? } } conn * any { send "!"; hang; } }
+}
+
+fn leaves_nothing(life: fn(MockServer)) {
+    let run = Child::default().run(|| {
+        let (threads, descriptors) = (count("task"), count("fd"));
+        for _ in 0..20 {
+            let server = ping();
+            let address = server.addr();
+            assert!(count("task") > threads && count("fd") > descriptors);
+            life(server);
+            assert_eq!(count("fd"), descriptors);
+            TcpListener::bind(address).expect("the port is free");
+            // The kernel lists a thread for a moment after it has been joined.
+            eventually(|| count("task") == threads);
+        }
+    });
+    run.map(Run::passed);
+}
+
+#[test]
+fn a_pass_leaves_nothing() {
+    leaves_nothing(|server| {
+        exchange(&server, "ping");
+        let mut hanging = connect(&server);
+        expect(&mut hanging, "!");
+        server.verify();
+    });
+}
+
+#[test]
+fn a_failure_leaves_nothing() {
+    leaves_nothing(|server| {
+        let _client = say(&server, "pang");
+        server.try_verify().unwrap_err();
+    });
+}
+
+#[test]
+fn finished_leaves_nothing() {
+    leaves_nothing(|server| {
+        let _client = say(&server, "ping");
+        block_on(server.finished()).unwrap();
+    });
+}
+
+#[test]
+fn drop_leaves_nothing() {
+    leaves_nothing(|server| drop(exchange(&server, "ping")));
+}
+
+#[test]
+fn abort_leaves_nothing() {
+    leaves_nothing(|server| {
+        let _client = say(&server, "pi");
+        server.abort();
+    });
+}
+
+#[test]
+fn the_first_failure_closes_the_port_before_the_verdict() {
+    let run = Child::default().run(|| {
+        let server = ping();
+        await_disconnect(&mut say(&server, "pang"));
+        eventually(|| TcpListener::bind(server.addr()).is_ok());
+        server.abort();
+    });
+    run.map(Run::passed);
+}
+
+#[test]
+fn the_port_is_closed_even_if_the_thread_is_abandoned() {
+    let run = Child::default().run(|| {
+        let server = mock_server! { timeout = BRIEF; conn { code { loop { std::thread::park() } } } };
+        let (_client, address) = (connect(&server), server.addr());
+        panic_of(|| server.verify());
+        TcpListener::bind(address).expect("the port is free");
+    });
+    run.map(Run::passed);
+}

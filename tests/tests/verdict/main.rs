@@ -1,0 +1,20 @@
+//! A script runs end to end, and its verdict can be trusted.
+
+mod addresses;
+mod blocks;
+mod child;
+mod endings;
+mod environment;
+mod executors;
+mod hooks;
+mod judging;
+mod leftovers;
+mod options;
+mod receiving;
+mod rounds;
+mod rust;
+mod sending;
+mod stalls;
+mod support;
+mod transcript;
+mod unwinding;
