@@ -11,7 +11,7 @@ use super::socket::{Severer, Socket};
 /// Reads and writes ask the system itself, so `Pending` means that nothing can move right now.
 pub(crate) enum Link {
     Tcp(Socket),
-    #[cfg_attr(not(all(unix, not(mock_portable))), expect(dead_code))]
+    #[allow(dead_code, reason = "some systems have no Unix sockets")]
     Unix(Socket),
     Memory(PipeEnd),
 }

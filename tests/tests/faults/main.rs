@@ -5,6 +5,8 @@ mod endings;
 mod fragments;
 mod quiet;
 mod refusal;
+#[cfg(all(target_os = "linux", not(mock_portable)))]
+mod reservation;
 mod scenarios;
 mod signals;
 mod throttle;

@@ -47,6 +47,13 @@ fn bytes_that_came_while_the_server_was_not_reading_fail_even_a_silence_of_no_le
 }
 
 #[test]
+fn a_throttle_does_not_hide_bytes_from_it() {
+    let server = mock_server! { conn { throttle 1 per 1h { recv "a"; quiet 10ms; } drain; } };
+    let _client = say(&server, "ab");
+    fails(server, FailureKind::UnexpectedData);
+}
+
+#[test]
 fn the_client_may_close() {
     let server = mock_server! { conn { quiet 20ms; recv eof clean; } };
     drop(connect(&server));

@@ -130,10 +130,9 @@ fn the_tests_wait_panics_with_the_report_of_a_failure() {
 
 #[test]
 fn wait_async_works_and_panics_alike_on_any_executor() {
-    let server = mock_server! { conn { signal "first"; wait "go"; timeout = 50ms; } conn {} };
+    let server = mock_server! { conn { signal "first"; } conn {} };
     let _client = connect(&server);
     futures_executor::block_on(server.wait_async("first"));
-    server.signal("go");
     let _unwanted = say(&server, "surplus");
     mentions(panic_message(|| futures_executor::block_on(server.wait_async("second"))), &["surplus"]);
     fails(server, FailureKind::UnexpectedData);

@@ -2,12 +2,12 @@
 
 use std::fs;
 use std::io::{ErrorKind, Write};
-use std::os::unix::fs::PermissionsExt;
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::os::unix::net::{UnixListener, UnixStream};
 use std::panic::catch_unwind;
 use std::path::{Path, PathBuf};
 
-use mock_runtime::{EventKind, FailureKind, mock_server};
+use mock_runtime::{FailureKind, mock_server};
 use mock_tests::{expect, fails, mentions};
 use redis::Commands;
 
@@ -149,22 +149,22 @@ fn a_path_that_is_taken_is_named_and_left_alone() {
 #[test]
 fn a_socket_that_took_the_servers_place_is_not_removed() {
     let scratch = Scratch::new("usurped");
-    let servers = [
-        mock_server! { transport = unix; path = scratch.0.join("listening"); conn { send "hi"; } },
-        mock_server! { transport = unix; path = scratch.0.join("refusing"); conn { send "hi"; } refuse; },
-    ];
-    for server in servers {
-        let path = server.path().to_owned();
-        std::io::read_to_string(UnixStream::connect(&path).unwrap()).unwrap();
-        // Once that connection is gone, the file system may give the new file the old one's number.
-        while server.transcript().events().iter().all(|event| event.kind() != EventKind::ClientClosed) {
-            std::thread::yield_now();
-        }
-        fs::remove_file(&path).unwrap();
-        let _successor = UnixListener::bind(&path).unwrap();
-        server.verify();
-        assert!(path.exists(), "{path:?} was removed");
-    }
+    let path = scratch.0.join("db.sock");
+    let server = mock_server! { transport = unix; path = &path; conn { close; } refuse; };
+    std::io::read_to_string(UnixStream::connect(&path).unwrap()).unwrap();
+    let inode = |path: &Path| fs::metadata(path).unwrap().ino();
+    let old_inode = inode(&path);
+    fs::remove_file(&path).unwrap();
+
+    // The hardest to tell from the server's own file is one that got its inode, if any does.
+    let mut candidates = (0..100).map(|number| scratch.0.join(number.to_string()));
+    let successor = candidates.find(|candidate| {
+        drop(UnixListener::bind(candidate).unwrap());
+        inode(candidate) == old_inode
+    });
+    fs::rename(successor.unwrap_or_else(|| scratch.0.join("0")), &path).unwrap();
+    server.verify();
+    assert!(path.exists());
 }
 
 #[test]

@@ -6,10 +6,11 @@ use mock_tests::{PATIENCE, exchange, expect, fails, say};
 use rumqttc::{Client, Connection, Event, MqttOptions, Packet, QoS};
 
 const CONNECT: &[u8] = b"\x10\x06\x00\x04MQTT";
+const PING_INTERVAL: Duration = Duration::from_secs(1);
 
-fn open(server: &MockServer) -> (Client, Connection) {
+fn open(server: &MockServer, keep_alive: Duration) -> (Client, Connection) {
     let mut options = MqttOptions::new("probe", server.host().to_string(), server.port());
-    options.set_clean_session(false).set_keep_alive(Duration::from_secs(1));
+    options.set_clean_session(false).set_keep_alive(keep_alive);
     Client::new(options, 4)
 }
 
@@ -47,7 +48,7 @@ fn withholds_the_first_acknowledgement() -> MockServer {
 #[test]
 fn an_unacknowledged_message_keeps_its_id_on_the_next_connection() {
     let server = withholds_the_first_acknowledgement();
-    let (client, mut connection) = open(&server);
+    let (client, mut connection) = open(&server, PATIENCE);
     client.publish("t", QoS::AtLeastOnce, false, "once").unwrap();
     assert!(connection.iter().any(|event| event.is_err()));
     assert!(matches!(next_packet(&mut connection), Packet::ConnAck(_)));
@@ -79,7 +80,7 @@ fn pings_are_answered_at_any_time_and_one_message_is_still_demanded() {
     };
 
     let server = demands_a_message();
-    let (client, mut connection) = open(&server);
+    let (client, mut connection) = open(&server, PING_INTERVAL);
     while next_packet(&mut connection) != Packet::PingResp {}
     client.publish("t", QoS::AtLeastOnce, false, "news").unwrap();
     while !matches!(next_packet(&mut connection), Packet::PubAck(_)) {}
@@ -111,7 +112,7 @@ fn a_ping_is_demanded_by_a_deadline_while_the_server_keeps_publishing() {
     };
 
     let server = publishes(PATIENCE);
-    let (_client, mut connection) = open(&server);
+    let (_client, mut connection) = open(&server, PING_INTERVAL);
     let packets = std::iter::repeat_with(|| next_packet(&mut connection));
     let before_the_pong = packets.take_while(|packet| *packet != Packet::PingResp);
     assert!(before_the_pong.filter(|packet| matches!(packet, Packet::Publish(_))).count() > 1);

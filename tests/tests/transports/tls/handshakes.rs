@@ -196,12 +196,3 @@ async fn both_versions_work_in_memory_however_small_the_capacity() {
         assert_eq!((outcome.unwrap(), &*reply), (4, "pong"));
     }
 }
-
-#[cfg(all(unix, not(mock_portable)))]
-#[test]
-fn it_works_over_a_unix_socket() {
-    let server = mock_server! { transport = unix; conn { starttls; send "secret"; } };
-    let socket = std::os::unix::net::UnixStream::connect(server.path()).unwrap();
-    expect(&mut StreamOwned::new(session(tls::client_config(), "localhost"), socket), "secret");
-    server.verify();
-}

@@ -1,12 +1,13 @@
 //! Going back to plain text.
 
-use std::io::{Read, Write};
+use std::io::{self, Read, Write};
 
-use mock_runtime::{FailureKind, MockServer, mock_server, tls};
+use mock_runtime::{FailureKind, MockServer, Script, mock_script, mock_server, tls};
 use mock_tests::{PATIENCE, expect, fails, mentions};
 use rustls::StreamOwned;
+use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
 
-use super::{Secured, connect_securely, handshake, session, take_records, tls_1_2_config};
+use super::{Secured, connect_securely, handshake, secure, session, take_records, tls_1_2_config};
 
 fn downgrading() -> MockServer {
     mock_server! {
@@ -32,7 +33,7 @@ fn last_records(client: &mut Secured, bytes: &[u8]) -> Vec<u8> {
 /// Reads up to the server's close_notify a byte at a time, since rustls would swallow what follows it.
 fn await_close_notify(client: &mut Secured) {
     while !client.conn.process_new_packets().unwrap().peer_has_closed() {
-        assert_eq!(client.conn.read_tls(&mut (&client.sock).take(1)).unwrap(), 1);
+        assert_eq!(client.conn.read_tls(&mut Read::take(&client.sock, 1)).unwrap(), 1);
     }
 }
 
@@ -97,4 +98,40 @@ fn a_client_that_skips_close_notify_fails() {
     let (server, mut goes_on) = asked();
     goes_on.sock.write_all(b"plain").unwrap();
     fails(server, FailureKind::Tls);
+}
+
+/// Goes into TLS, out of it and in again, and is then cut off.
+fn there_and_back() -> Script {
+    mock_script! { starttls; send "secret"; stoptls; recv "plain"; starttls; recv "bye"; close unclean; }
+}
+
+async fn go_there_and_back(stream: impl AsyncRead + AsyncWrite + Unpin) -> io::Result<()> {
+    let (mut client, mut text) = (secure(stream).await?, String::new());
+    client.read_to_string(&mut text).await?;
+    assert_eq!(text, "secret");
+    client.get_mut().1.send_close_notify();
+    client.flush().await?;
+
+    let (mut stream, _) = client.into_inner();
+    stream.write_all(b"plain").await?;
+    let mut client = secure(stream).await?;
+    client.write_all(b"bye").await?;
+    client.flush().await?;
+    assert_eq!(client.read(&mut [0]).await.unwrap_err().kind(), io::ErrorKind::UnexpectedEof);
+    Ok(())
+}
+
+#[tokio::test(start_paused = true)]
+async fn the_tls_steps_work_in_memory() {
+    let server = mock_server! { transport = memory; conn { run (there_and_back()); } };
+    go_there_and_back(server.connect().await.unwrap()).await.unwrap();
+    server.finished().await.unwrap();
+}
+
+#[cfg(all(unix, not(mock_portable)))]
+#[tokio::test]
+async fn the_tls_steps_work_over_a_unix_socket() {
+    let server = mock_server! { transport = unix; conn { run (there_and_back()); } };
+    go_there_and_back(tokio::net::UnixStream::connect(server.path()).await.unwrap()).await.unwrap();
+    server.finished().await.unwrap();
 }
