@@ -7,7 +7,7 @@ use std::time::Instant;
 use super::core::Connection;
 use super::cursor::Expiry;
 use super::explain::{self, Message};
-use super::inbox::{End, is_slack};
+use super::inbox::End;
 use super::input::Input;
 use super::receive::{Taken, WAITING, closed_early};
 use super::stop::Stop;
@@ -15,7 +15,7 @@ use crate::board::ScopeKind;
 use crate::clock::later;
 use crate::program::{Arm, Choosing, Looping, Trigger};
 use crate::report::{Detail, FailureKind, Problem};
-use crate::wire::{Arg, Matcher, Mismatch, Outcome, first_literal_byte};
+use crate::wire::{Arg, Matcher, Mismatch, Outcome};
 
 /// One round of a choice. An arm is offered, and the script accepts it unless its guard is false.
 pub struct Choice<'a> {
@@ -64,10 +64,7 @@ impl<'a> Choice<'a> {
         for (index, arm) in arms.iter().enumerate() {
             choice.candidates.push(match arm.trigger {
                 Trigger::Pattern(terms) => {
-                    connection.check_pattern(terms, args)?;
-                    // White space after JSON begins no message, unless an arm spells it out.
-                    connection.inbox.slack =
-                        connection.inbox.slack && !first_literal_byte(terms, args).is_some_and(is_slack);
+                    connection.prepare_for(terms, args)?;
                     Candidate::Pattern(Matcher::new(
                         terms,
                         args,

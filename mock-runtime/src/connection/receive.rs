@@ -73,11 +73,7 @@ impl Connection {
         keep: bool,
     ) -> Result<Taken, Stop> {
         self.begin_receive()?;
-        self.check_pattern(terms, args)?;
-        if self.inbox.slack {
-            // White space stays for a pattern that could want it.
-            self.inbox.slack = first_literal_byte(terms, args).is_some_and(|first| !is_slack(first));
-        }
+        self.prepare_for(terms, args)?;
         let max_buffer = self.cursor.board.settings.max_buffer;
         let mut matcher = Matcher::new(terms, args, max_buffer, true);
         let (mut base, mut expiry) = (0, None);
@@ -119,7 +115,9 @@ impl Connection {
         }
     }
 
-    pub(super) fn check_pattern(&self, terms: &[Term], args: &[Arg<'_>]) -> Result<(), Stop> {
+    pub(super) fn prepare_for(&mut self, terms: &[Term], args: &[Arg<'_>]) -> Result<(), Stop> {
+        // White space after JSON begins no message, unless a pattern spells it out.
+        self.inbox.slack = self.inbox.slack && !first_literal_byte(terms, args).is_some_and(is_slack);
         if args.is_empty() {
             Ok(())
         } else {
