@@ -1,6 +1,5 @@
 //! The connections that are open, and the ones that a transcript keeps.
 
-use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
 use super::tracker::Tracker;
@@ -12,9 +11,10 @@ const LAST_KEPT: usize = 32;
 #[derive(Default)]
 pub(crate) struct Roster {
     accepted: usize,
-    open: BTreeMap<usize, Arc<Tracker>>,
-    first: Vec<Arc<Tracker>>,
-    last: VecDeque<Arc<Tracker>>,
+    /// In accept order.
+    open: Vec<Arc<Tracker>>,
+    /// The first and the last connections, open or not.
+    kept: Vec<Arc<Tracker>>,
 }
 
 impl Roster {
@@ -24,26 +24,29 @@ impl Roster {
 
     pub(super) fn add(&mut self, tracker: Arc<Tracker>) {
         self.accepted += 1;
-        self.open.insert(tracker.index, tracker.clone());
-        if self.first.len() < FIRST_KEPT {
-            return self.first.push(tracker);
+        self.open.push(tracker.clone());
+        if self.kept.len() == FIRST_KEPT + LAST_KEPT {
+            self.kept.remove(FIRST_KEPT);
         }
-        if self.last.len() == LAST_KEPT {
-            self.last.pop_front();
-        }
-        self.last.push_back(tracker);
+        self.kept.push(tracker);
     }
 
     pub(crate) fn retire(&mut self, index: usize) {
-        self.open.remove(&index);
+        if let Some(position) = self.position(index) {
+            self.open.remove(position);
+        }
+    }
+
+    fn position(&self, index: usize) -> Option<usize> {
+        self.open.binary_search_by_key(&index, |tracker| tracker.index).ok()
     }
 
     pub(crate) fn get(&self, index: usize) -> Option<Arc<Tracker>> {
-        self.open.get(&index).cloned()
+        self.position(index).map(|position| self.open[position].clone())
     }
 
     pub(crate) fn open(&self) -> impl Iterator<Item = &Arc<Tracker>> {
-        self.open.values()
+        self.open.iter()
     }
 
     /// Where the unfinished scripts stand, or else how the kept ones ended.
@@ -51,7 +54,7 @@ impl Roster {
         let unfinished: Vec<Standing> =
             self.open().map(|tracker| tracker.standing()).filter(|standing| !standing.finished).collect();
         if unfinished.is_empty() {
-            self.first.iter().map(|tracker| tracker.standing()).collect()
+            self.kept.iter().map(|tracker| tracker.standing()).collect()
         } else {
             unfinished
         }
@@ -63,12 +66,11 @@ impl Roster {
 
     /// The conversation so far. It includes the `focus` connection wherever that stands in line.
     pub(crate) fn transcript(&self, focus: Option<usize>) -> Transcript {
-        let kept = || self.first.iter().chain(&self.last);
         let focus = focus
-            .filter(|&focus| kept().all(|tracker| tracker.index != focus))
-            .and_then(|focus| self.open.get(&focus));
+            .filter(|&focus| self.kept.iter().all(|tracker| tracker.index != focus))
+            .and_then(|focus| self.get(focus));
         let (mut events, mut omitted) = (Vec::new(), self.accepted);
-        for tracker in kept().chain(focus) {
+        for tracker in self.kept.iter().chain(&focus) {
             tracker.status().log.copy_events(&mut events);
             omitted -= 1;
         }

@@ -1,13 +1,12 @@
 //! Counts signals, and remembers enough to explain a mistyped name.
 
-use std::collections::BTreeMap;
-
 use crate::report::excerpt;
 
 const HINTS_OF_EACH_KIND: usize = 4;
 
+/// Sorted by name. A map would add noticeably to every user's cold build.
 #[derive(Default)]
-pub(crate) struct Signals(BTreeMap<Vec<u8>, Tally>);
+pub(crate) struct Signals(Vec<(Vec<u8>, Tally)>);
 
 #[derive(Default)]
 struct Tally {
@@ -17,13 +16,21 @@ struct Tally {
 }
 
 impl Signals {
+    fn tally(&mut self, name: &[u8]) -> &mut Tally {
+        let position = self.0.partition_point(|(known, _)| known[..] < *name);
+        if self.0.get(position).is_none_or(|(known, _)| known != name) {
+            self.0.insert(position, (name.to_vec(), Tally::default()));
+        }
+        &mut self.0[position].1
+    }
+
     pub(super) fn raise(&mut self, name: &[u8]) {
-        self.0.entry(name.to_vec()).or_default().raised += 1;
+        self.tally(name).raised += 1;
     }
 
     /// Uses up one signal, if there is one.
     pub(crate) fn take(&mut self, name: &[u8]) -> bool {
-        let tally = self.0.entry(name.to_vec()).or_default();
+        let tally = self.tally(name);
         tally.awaited = true;
         let available = tally.taken < tally.raised;
         tally.taken += u64::from(available);
