@@ -70,9 +70,8 @@ async fn an_early_close_is_named(transport: Transport) {
 
 async fn a_close_with_input_unread_is_not_clean(transport: Transport) {
     let leave = async |ending: Script| {
-        let (server, client) =
-            transport.play(mock_script! { send "unread"; signal "sent"; run (ending); }).await;
-        server.wait("sent").await;
+        let (server, mut client) = transport.play(mock_script! { send "read, unread"; run (ending); }).await;
+        client.expect("read").await;
         drop(client);
         server
     };

@@ -2,26 +2,37 @@
 #![cfg(target_os = "linux")]
 
 use std::io::{ErrorKind, Read, Write};
-use std::time::Duration;
+use std::net::TcpStream;
+use std::time::Instant;
 
-use mock_runtime::{Script, mock_script, mock_server};
-use mock_tests::connect;
+use mock_runtime::{EventKind, Script, mock_script, mock_server};
+use mock_tests::{PATIENCE, connect};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 
 type Outcomes = Vec<Result<usize, ErrorKind>>;
+
+/// A socket that has been reset has no peer, and asking for one does not use the error up.
+fn await_reset(client: &TcpStream) {
+    let began = Instant::now();
+    while client.peer_addr().is_ok() {
+        assert!(began.elapsed() < PATIENCE, "no reset came");
+        std::thread::yield_now();
+    }
+}
 
 /// After the server has stopped, reads for each `r` and writes for each `w`.
 fn over_tcp(script: Script, calls: &str) -> Outcomes {
     let server = mock_server! { conn { wait "connected"; run (script); } };
     let mut client = connect(&server);
     server.signal("connected");
-    server.verify();
-    let outcome = |call| {
-        // Nothing tells a client that a FIN or RST has arrived without using up the error.
-        std::thread::sleep(Duration::from_millis(5));
-        if call == 'r' { client.read(&mut [0; 8]) } else { client.write(b"x") }.map_err(|error| error.kind())
+    if server.verify().events().iter().any(|event| event.kind() == EventKind::Reset) {
+        await_reset(&client);
+    }
+    let outcome = |call| match call {
+        'r' => client.read(&mut [0; 8]),
+        _ => client.write(b"x").inspect(|_| await_reset(&client)),
     };
-    calls.chars().map(outcome).collect()
+    calls.chars().map(outcome).map(|outcome| outcome.map_err(|error| error.kind())).collect()
 }
 
 async fn in_memory(script: Script, calls: &str) -> Outcomes {
