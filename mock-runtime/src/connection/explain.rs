@@ -1,6 +1,6 @@
 //! Words what a pattern made of the bytes, and names likely causes.
 
-use crate::report::{Comparison, Detail, FailureKind, Problem, count, excerpt};
+use crate::report::{Comparison, Detail, FailureKind, Problem, cause, count, excerpt, is_text};
 use crate::wire::{Frame, Matcher, Mismatch, Reason};
 
 /// The part of a message that is still held, from offset `base` on.
@@ -19,8 +19,15 @@ impl<'a> Message<'a> {
         self.base + self.bytes.len()
     }
 
-    fn byte(&self, offset: usize) -> Option<u8> {
-        self.bytes.get(offset.checked_sub(self.base)?).copied()
+    /// What is held from `offset` on. Nothing, if that offset has streamed through.
+    fn from(&self, offset: usize) -> &'a [u8] {
+        offset.checked_sub(self.base).and_then(|at| self.bytes.get(at..)).unwrap_or_default()
+    }
+
+    /// As much of the message as a report can show around `mark`.
+    fn around(&self, mark: usize) -> &'a [u8] {
+        let bytes = self.from(mark.saturating_sub(Comparison::REACH).max(self.base));
+        &bytes[..bytes.len().min(2 * Comparison::REACH)]
     }
 
     /// Shows the bytes around `mark`, below those that were `expected` from there on.
@@ -45,18 +52,17 @@ pub(super) fn mismatch(message: Message<'_>, mismatch: &Mismatch) -> Problem {
             problem.with(message.compare(at, Some(rest), format!("first difference, at byte {at}")))
         }
         Reason::Surplus => {
-            problem.with(message.compare(at, Some(&[]), format!("the frame should end here, at byte {at}")))
+            let remark = format!("the {} should end here, at byte {at}", innermost(mismatch));
+            problem.with(message.compare(at, Some(&[]), remark))
         }
         Reason::Malformed(what) => problem.with(message.compare(at, None, format!("at byte {at}: {what}"))),
         #[cfg(feature = "json")]
-        Reason::Json { path, expected, received } => {
-            let whole = excerpt(&message.bytes[at - message.base..], 200);
-            problem
-                .fact("path", path)
-                .fact("expected", expected)
-                .fact("received", received)
-                .fact("text", whole)
-        }
+        Reason::Json { path, expected, received } => problem
+            .fact("path", path)
+            .fact("expected", expected)
+            .fact("received", received)
+            .fact("message", excerpt(message.from(at), 200))
+            .suspect(cause::further_key(path, expected)),
     };
     if !mismatch.frames.is_empty() && !matches!(mismatch.frames[..], [Frame::Line]) {
         let names: Vec<String> = mismatch.frames.iter().map(|frame| format!("`{}`", frame.name())).collect();
@@ -65,13 +71,17 @@ pub(super) fn mismatch(message: Message<'_>, mismatch: &Mismatch) -> Problem {
     suspect(problem, message, Some(mismatch))
 }
 
+fn innermost(mismatch: &Mismatch) -> &'static str {
+    if let Some(Frame::Line) = mismatch.frames.first() { "line" } else { "frame" }
+}
+
 /// A mismatch in a few words, for a list of arms.
 pub(super) fn briefly(mismatch: &Mismatch) -> String {
     match &mismatch.reason {
         Reason::Expected(rest) => {
             format!("differs at byte {}, where it expects {}", mismatch.at, excerpt(rest, 30))
         }
-        Reason::Surplus => format!("its frame should end at byte {}", mismatch.at),
+        Reason::Surplus => format!("its {} should end at byte {}", innermost(mismatch), mismatch.at),
         Reason::Malformed(what) => format!("at byte {}: {what}", mismatch.at),
         #[cfg(feature = "json")]
         Reason::Json { path, expected, received } => {
@@ -86,15 +96,24 @@ pub(super) fn unfinished(problem: Problem, message: Message<'_>, matcher: &Match
     let held_cr = matcher.is_in_line() && message.bytes.last() == Some(&b'\r');
     let mark = message.end() - usize::from(held_cr);
     let remark = format!("nothing came after {}", count(message.end(), "byte"));
-    let problem = problem.with(message.compare(mark, expected.as_deref(), remark)).fact("missing", wanted);
-    let has_bare_lf =
-        || memchr::memchr_iter(b'\n', message.bytes).any(|at| at == 0 || message.bytes[at - 1] != b'\r');
-    match matcher.delimiter() {
-        Some(delimiter) if delimiter.ends_with(b"\r\n") && has_bare_lf() => {
-            suspect(problem.help(LF_FOR_CRLF), message, None)
-        }
-        _ => suspect(problem, message, None),
+    let mut problem = problem.with(message.compare(mark, expected.as_deref(), remark));
+    if message.end() > 0 || expected.is_none() {
+        problem = problem.fact("missing", wanted);
     }
+    suspect(suspect_unfinished(problem, message, matcher), message, None)
+}
+
+/// Adds the likely causes of a pattern's waiting for more, when the client thinks that it is done.
+pub(super) fn suspect_unfinished(problem: Problem, message: Message<'_>, matcher: &Matcher<'_>) -> Problem {
+    let latest = message.around(message.end());
+    if let Some(delimiter) = matcher.delimiter() {
+        return problem.suspect(cause::delimiter_without_cr(delimiter, latest));
+    }
+    let lacks_only_an_ending = matcher.is_in_line() && matcher.wants().0.is_none();
+    if lacks_only_an_ending && !matches!(latest, [] | [.., b'\n']) && is_text(latest) {
+        return problem.help("the client sent no line ending, and `line` waits for an LF; if none is meant to come, leave `line` out");
+    }
+    problem
 }
 
 pub(super) fn too_long(message: Message<'_>, promised: Option<u128>, max_buffer: usize) -> Problem {
@@ -105,32 +124,34 @@ pub(super) fn too_long(message: Message<'_>, promised: Option<u128>, max_buffer:
     if let Some(promised) = promised {
         problem.headline =
             format!("announced {promised} bytes, more than `max_buffer` ({max_buffer} bytes) can hold");
+        problem = problem.suspect(cause::text_as_length(promised, message.around(0)));
     }
     let advice = "raise `max_buffer =`, or let the bytes stream: outside frames and arms, literals and uncaptured `take`, `until` and `..` hold nothing";
-    suspect(problem.with(message.show()), message, None).help(advice)
+    let problem = suspect(problem.with(message.show()), message, None);
+    // A larger buffer is no cure for bytes of another protocol.
+    if problem.advice.is_empty() { problem.help(advice) } else { problem }
 }
 
 pub(super) fn unexpected(headline: &str, pending: &[u8]) -> Problem {
     let message = Message::whole(pending);
-    suspect(Problem::new(FailureKind::UnexpectedData, headline).with(message.show()), message, None)
+    let problem = Problem::new(FailureKind::UnexpectedData, headline).with(message.show());
+    suspect(problem, message, None).suspect(cause::leftover_line_ending(message.around(0)))
 }
-
-const LF_FOR_CRLF: &str =
-    "the client ends its line with LF where the script expects CRLF; the term `line` accepts both";
-const CRLF_FOR_LF: &str =
-    "the client ends its line with CRLF where the script expects LF; the term `line` accepts both";
 
 /// Adds the likely causes that the bytes give away.
 pub(super) fn suspect(problem: Problem, message: Message<'_>, mismatch: Option<&Mismatch>) -> Problem {
-    // A handshake record of any TLS version, holding a ClientHello.
-    if let (0, [0x16, 0x03, 0..=4, _, _, 0x01, ..]) = (message.base, message.bytes) {
-        return problem.help("this is a TLS ClientHello where plain text was expected: put `starttls;` before this step, or turn the client's TLS off");
-    }
-    let Some(Mismatch { at, reason: Reason::Expected(expected), frames }) = mismatch else { return problem };
-    match (&expected[..], message.byte(*at), message.byte(at + 1)) {
-        _ if matches!(frames.first(), Some(Frame::Line)) => problem,
-        ([b'\r', b'\n', ..], Some(b'\n'), _) => problem.help(LF_FOR_CRLF),
-        ([b'\n', ..], Some(b'\r'), Some(b'\n')) => problem.help(CRLF_FOR_LF),
-        _ => problem,
+    let cause = cause::client_hello(message.from(0)).or_else(|| suspect_in_text(message, mismatch?));
+    problem.suspect(cause)
+}
+
+fn suspect_in_text(message: Message<'_>, mismatch: &Mismatch) -> cause::Advice {
+    let received = message.from(mismatch.at);
+    match &mismatch.reason {
+        _ if !is_text(message.around(mismatch.at)) => None,
+        Reason::Expected(expected) => cause::other_line_ending(expected, received)
+            .filter(|_| !matches!(mismatch.frames.first(), Some(Frame::Line)))
+            .or_else(|| cause::other_letter_case(expected, received))
+            .or_else(|| cause::leftover_line_ending(message.around(0)).filter(|_| mismatch.at == 0)),
+        _ => None,
     }
 }

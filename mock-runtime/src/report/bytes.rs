@@ -1,6 +1,6 @@
 //! Shows bytes and foreign text so that nothing in them can reach a terminal unescaped.
 
-use std::fmt::{self, Write};
+use std::fmt;
 
 /// Whether people would rather read these bytes as a string than as hex.
 pub(crate) fn is_text(bytes: &[u8]) -> bool {
@@ -41,15 +41,35 @@ impl fmt::Display for Quoted<'_> {
     }
 }
 
+/// "1 byte" or "2 bytes".
+pub(crate) fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
 /// The start of `bytes` in about `width` columns, as a script would spell it.
 pub(crate) fn excerpt(bytes: &[u8], width: usize) -> String {
-    let as_text = is_text(&bytes[..bytes.len().min(width)]);
-    let shown = &bytes[..bytes.len().min(if as_text { width } else { width / 3 })];
-    let mut text = if as_text { Quoted(shown).to_string() } else { format!("hex \"{}\"", hex(shown)) };
-    if shown.len() < bytes.len() {
-        let _ = write!(text, "... ({} more)", bytes.len() - shown.len());
+    match spell(bytes, width, |bytes, length| &bytes[..length]) {
+        (text, 0) => text,
+        (text, hidden) => format!("{text}... ({})", count(hidden, "more byte")),
     }
-    text
+}
+
+/// As [`excerpt`], of the end of `bytes`.
+pub(super) fn excerpt_of_end(bytes: &[u8], width: usize) -> String {
+    match spell(bytes, width, |bytes, length| &bytes[bytes.len() - length..]) {
+        (text, 0) => text,
+        (text, hidden) => format!("({}) ...{text}", count(hidden, "more byte")),
+    }
+}
+
+/// Spells as long a `part` as fits, and counts the bytes that do not.
+fn spell(bytes: &[u8], width: usize, part: fn(&[u8], usize) -> &[u8]) -> (String, usize) {
+    let as_text = part(bytes, bytes.len().min(width));
+    if is_text(as_text) {
+        return (Quoted(as_text).to_string(), bytes.len() - as_text.len());
+    }
+    let as_hex = part(bytes, bytes.len().min(width / 3));
+    (format!("hex \"{}\"", hex(as_hex)), bytes.len() - as_hex.len())
 }
 
 /// Escapes whatever could move the cursor or reorder text, and cuts the result to `limit` bytes.

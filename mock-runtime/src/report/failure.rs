@@ -2,6 +2,8 @@
 
 use std::error::Error;
 
+use super::cause::{self, Advice};
+use super::comparison::Comparison;
 use super::transcript::Transcript;
 
 /// Why a verdict failed.
@@ -75,9 +77,17 @@ impl Problem {
         self
     }
 
+    /// Adds a likely cause, if there is one and it has not been named.
+    pub(crate) fn suspect(self, cause: Advice) -> Self {
+        match cause {
+            Some(cause) if !self.advice.iter().any(|advice| advice == cause) => self.help(cause),
+            _ => self,
+        }
+    }
+
     /// Names the two ways to allow more time.
     pub(crate) fn help_with_timeout(self) -> Self {
-        self.help("if the client is only slow, raise `timeout =` in the script, or the default with `MOCK_SERVER_TIMEOUT=30s`")
+        self.help("if it only needs more time, raise `timeout =` in the script, or the default with `MOCK_SERVER_TIMEOUT=30s`")
     }
 }
 
@@ -89,23 +99,6 @@ pub(crate) enum Detail {
     /// An arm of a choice, and why it was not taken.
     Arm(&'static Site, String),
     Standing(Standing),
-}
-
-/// Expected and received bytes from the same offset of a message.
-#[derive(Clone)]
-pub(crate) struct Comparison {
-    /// The offset in the message at which both excerpts begin.
-    pub(crate) start: usize,
-    pub(crate) expected: Option<Vec<u8>>,
-    pub(crate) received: Vec<u8>,
-    /// The offset in the message to point at, and what to say there.
-    pub(crate) mark: usize,
-    pub(crate) remark: String,
-}
-
-impl Comparison {
-    /// How many bytes before and after the mark a report can show.
-    pub(crate) const REACH: usize = 128;
 }
 
 /// A connection and the step that it has reached.
@@ -149,11 +142,16 @@ pub(super) struct Facts {
 
 impl Failure {
     pub(crate) fn new(
-        problem: Problem,
+        mut problem: Problem,
         place: Place,
         expected_connections: Option<usize>,
         transcript: Transcript,
     ) -> Self {
+        // A lenient step may have matched the start of a ClientHello, and left the failure to the next.
+        if let FailureKind::Mismatch | FailureKind::UnexpectedData = problem.kind {
+            let last_message = place.connection.and_then(|index| transcript.last_plain_message(index));
+            problem = problem.suspect(last_message.and_then(cause::client_hello));
+        }
         Self(Box::new(Facts { problem, place, expected_connections, transcript }))
     }
 

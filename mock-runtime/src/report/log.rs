@@ -80,7 +80,8 @@ impl Log {
                     events.push(first);
                 }
                 gap => {
-                    let last = entry.event(self.connection, entry.kind, &entry.tail);
+                    let last =
+                        Event { is_end: true, ..entry.event(self.connection, entry.kind, &entry.tail) };
                     events.extend([first, Event { omitted_bytes: gap as u64, ..event }, last]);
                 }
             }
@@ -116,6 +117,6 @@ impl Entry {
 
     fn event(&self, connection: usize, kind: EventKind, bytes: &[u8]) -> Event {
         let (order, time, bytes) = (self.order, self.time, bytes.to_vec());
-        Event { order, time, connection, kind, bytes, omitted_bytes: 0, omitted_events: 0 }
+        Event { order, time, connection, kind, bytes, is_end: false, omitted_bytes: 0, omitted_events: 0 }
     }
 }

@@ -1,6 +1,9 @@
 //! Failures and transcripts as data, and their rendering.
 
 mod bytes;
+pub(crate) mod cause;
+mod comparison;
+mod conversation;
 mod failure;
 mod log;
 mod render;
@@ -8,9 +11,10 @@ mod transcript;
 
 #[cfg(feature = "json")]
 pub(crate) use bytes::printable;
-pub(crate) use bytes::{Quoted, excerpt};
-pub(crate) use failure::{Comparison, Detail, Place, Problem, Standing};
+pub(crate) use bytes::{Quoted, count, excerpt, is_text};
+pub(crate) use comparison::Comparison;
+pub(crate) use failure::{Detail, Place, Problem, Standing};
 pub use failure::{Failure, FailureKind, Site};
 pub(crate) use log::Log;
-pub(crate) use render::{count, describe_standstill};
+pub(crate) use render::describe_standstill;
 pub use transcript::{Event, EventKind, Transcript};

@@ -2,25 +2,17 @@
 
 use std::fmt::{self, Write};
 
-use super::bytes::{escape, hex, is_text, printable};
-use super::failure::{Comparison, Detail, Failure, Place, Site, Standing};
-use super::transcript::{Event, Transcript};
+use super::bytes::{count, printable};
+use super::conversation::write_conversation;
+use super::failure::{Detail, Failure, Place, Site, Standing};
+use super::transcript::Transcript;
 
 /// With the advice and the conversation, which are bounded too, a report stays under 16 KiB.
-const DETAILS_LIMIT: usize = 7 * 1024;
+const DETAILS_LIMIT: usize = 6 * 1024;
 const FACT_LIMIT: usize = 2048;
 const ADVICE_LIMIT: usize = 2560;
-const CONVERSATION_LIMIT: usize = 4096;
 const CALLERS_SHOWN: usize = 3;
-const FIRST_EVENTS: usize = 6;
-const LAST_EVENTS: usize = 18;
-const EVENT_WIDTH: usize = 72;
 const LABEL_WIDTH: usize = 10;
-
-/// "1 byte" or "2 bytes".
-pub(crate) fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
-}
 
 impl Failure {
     /// The report's first line and its position, to print the moment it happens.
@@ -46,8 +38,9 @@ impl fmt::Display for Failure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let facts = &self.0;
         let mut out = self.headline() + "\n";
-        write_place(&mut out, &facts.place)?;
-        let details = facts.problem.details.iter().map(render_detail);
+        let gutter = gutter_width(&facts.place, &facts.problem.details);
+        write_place(&mut out, &facts.place, gutter)?;
+        let details = facts.problem.details.iter().map(|detail| render_detail(detail, gutter));
         write_bounded(&mut out, details, DETAILS_LIMIT)?;
         if !facts.problem.advice.is_empty() {
             out.push('\n');
@@ -78,7 +71,7 @@ pub(crate) fn describe_standstill(
     if standings.is_empty() {
         out.push_str("no client had connected\n");
     }
-    let lines = standings.into_iter().map(|standing| render_detail(&Detail::Standing(standing)));
+    let lines = standings.iter().map(render_standing);
     let _ = write_bounded(&mut out, lines, DETAILS_LIMIT);
     let _ = write_conversation(&mut out, transcript, None);
     out
@@ -96,16 +89,33 @@ fn step_text(site: &Site) -> String {
     }
 }
 
-fn write_place(out: &mut String, place: &Place) -> fmt::Result {
+/// The width of the longest line number that stands beside quoted source.
+fn gutter_width(place: &Place, details: &[Detail]) -> usize {
+    let arms = details
+        .iter()
+        .filter_map(|detail| if let Detail::Arm(site, _) = detail { Some(*site) } else { None });
+    arms.chain(place.site).map(|site| site.line.to_string().len()).max().unwrap_or(0)
+}
+
+fn quote(site: &Site, gutter: usize) -> String {
+    format!("{:gutter$} |\n{:gutter$} | {}\n", "", site.line, step_text(site))
+}
+
+fn write_place(out: &mut String, place: &Place, gutter: usize) -> fmt::Result {
     let Some(site) = place.site else { return Ok(()) };
-    let gutter = " ".repeat(site.line.to_string().len());
-    writeln!(out, "{gutter}--> {}", position(site))?;
-    writeln!(out, "{gutter} |\n{} | {}\n{gutter} |", site.line, step_text(site))?;
-    for caller in place.callers.iter().take(CALLERS_SHOWN) {
-        writeln!(out, "{gutter} = run by `{}` at {}", printable(caller.text, 80), position(caller))?;
+    let margin = " ".repeat(gutter);
+    writeln!(out, "{margin}--> {}\n{}{margin} |", position(site), quote(site, gutter))?;
+    // The outermost `run` is the one in the test, so it is always named.
+    let skipped = CALLERS_SHOWN - 1..place.callers.len().saturating_sub(1);
+    for (depth, caller) in place.callers.iter().enumerate() {
+        if !skipped.contains(&depth) {
+            writeln!(out, "{margin} = run by `{}` at {}", printable(caller.text, 80), position(caller))?;
+        } else if depth == skipped.start {
+            writeln!(out, "{margin} = ... {}", count(skipped.len(), "more fragment"))?;
+        }
     }
     if !place.block.is_empty() && place.block != site.description {
-        writeln!(out, "{gutter} = in the block for: {}", printable(place.block, 160))?;
+        writeln!(out, "{margin} = in the block for: {}", printable(place.block, 160))?;
     }
     Ok(())
 }
@@ -130,20 +140,24 @@ fn labelled(label: &str, text: &str) -> String {
     format!("{label:LABEL_WIDTH$}{text}\n")
 }
 
-fn render_detail(detail: &Detail) -> String {
+fn render_detail(detail: &Detail, gutter: usize) -> String {
     match detail {
         Detail::Fact(label, text) => render_fact(label, text),
-        Detail::Comparison(comparison) => render_comparison(comparison),
+        Detail::Comparison(comparison) => {
+            comparison.rows().iter().map(|(label, text)| labelled(label, text)).collect()
+        }
         Detail::Arm(site, reason) => {
-            let arm = format!("line {}: {}", site.line, step_text(site));
-            labelled("arm", &arm) + &labelled("", &format!("  {}", printable(reason, 240)))
+            format!("{}{:gutter$} | ^ {}\n", quote(site, gutter), "", printable(reason, 240))
         }
-        Detail::Standing(Standing { connection, finished: true, .. }) => {
-            format!("connection {} has finished its script\n", connection + 1)
-        }
-        Detail::Standing(Standing { connection, site, .. }) => {
-            format!("connection {} stands at {}: {}\n", connection + 1, position(site), step_text(site))
-        }
+        Detail::Standing(standing) => render_standing(standing),
+    }
+}
+
+fn render_standing(&Standing { connection, site, finished }: &Standing) -> String {
+    if finished {
+        format!("connection {} has finished its script\n", connection + 1)
+    } else {
+        format!("connection {} stands at {}: {}\n", connection + 1, position(site), step_text(site))
     }
 }
 
@@ -156,66 +170,4 @@ fn render_fact(mut label: &str, text: &str) -> String {
         out += &labelled(std::mem::take(&mut label), &printable(line, FACT_LIMIT - out.len()));
     }
     out
-}
-
-fn render_comparison(comparison: &Comparison) -> String {
-    let Comparison { start, expected, received, mark, remark } = comparison;
-    if received.is_empty() && *start == 0 && expected.is_none() {
-        return labelled("received", "nothing");
-    }
-    let as_text = is_text(received) && expected.as_deref().is_none_or(is_text);
-    let (before, after) = if as_text { (40, 40) } else { (12, 10) };
-    let at = mark.saturating_sub(*start).min(received.len());
-    let from = at.saturating_sub(before);
-    let lead = if start + from > 0 { "..." } else { "" };
-    let (open, spell): (&str, fn(&[u8]) -> String) = if as_text { ("\"", escape) } else { ("hex \"", hex) };
-    let row = |label: &str, bytes: &[u8]| {
-        let to = bytes.len().min((at + after).max(from + before + after));
-        let trail = if to < bytes.len() { "..." } else { "" };
-        labelled(label, &format!("{lead}{open}{}\"{trail}", spell(&bytes[from.min(to)..to])))
-    };
-    let mut out = expected.as_deref().map_or_else(String::new, |expected| row("expected", expected));
-    if received.is_empty() && *start == 0 {
-        return out + &labelled("received", "nothing");
-    }
-    out += &row("received", received);
-    if !remark.is_empty() {
-        let gap = usize::from(!as_text && at > from);
-        let column = lead.len() + open.len() + spell(&received[from..at]).len() + gap;
-        out += &labelled("", &format!("{:column$}^ {}", "", printable(remark, 300)));
-    }
-    out
-}
-
-fn write_conversation(out: &mut String, transcript: &Transcript, focus: Option<usize>) -> fmt::Result {
-    let mut events: Vec<&Event> = transcript.events().iter().collect();
-    if events.is_empty() {
-        return Ok(());
-    }
-    out.push_str("\nconversation");
-    // Busy neighbours must not crowd out the connection that failed.
-    let crowded = events.len() > FIRST_EVENTS + LAST_EVENTS && transcript.is_numbered();
-    if let Some(focus) =
-        focus.filter(|&focus| crowded && events.iter().any(|event| event.connection == focus))
-    {
-        events.retain(|event| event.connection == focus);
-        write!(out, " (connection {} only)", focus + 1)?;
-    }
-    out.push('\n');
-    let line = |event: &&Event| {
-        let mut line = String::new();
-        let _ = event.write(&mut line, transcript.is_numbered(), EVENT_WIDTH);
-        line + "\n"
-    };
-    let (first, rest) = events.split_at(events.len().min(FIRST_EVENTS));
-    let first: String = first.iter().map(line).collect();
-    let mut room = CONVERSATION_LIMIT.saturating_sub(first.len());
-    let fits = |line: &String| room.checked_sub(line.len()).map(|left| room = left).is_some();
-    let last: Vec<String> = rest.iter().rev().take(LAST_EVENTS).map(line).take_while(fits).collect();
-    out.push_str(&first);
-    if last.len() < rest.len() {
-        writeln!(out, "{:12}...     {} not shown", "", count(rest.len() - last.len(), "event"))?;
-    }
-    out.extend(last.into_iter().rev());
-    transcript.write_omissions(out)
 }

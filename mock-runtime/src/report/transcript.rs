@@ -3,7 +3,7 @@
 use std::fmt;
 use std::time::Duration;
 
-use super::bytes::excerpt;
+use super::bytes::{excerpt, excerpt_of_end};
 
 /// What happened in an [`Event`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -43,6 +43,8 @@ pub struct Event {
     pub(super) connection: usize,
     pub(super) kind: EventKind,
     pub(super) bytes: Vec<u8>,
+    /// The bytes are the end of a message whose middle was left out.
+    pub(super) is_end: bool,
     pub(super) omitted_bytes: u64,
     pub(super) omitted_events: u64,
 }
@@ -72,13 +74,19 @@ impl Event {
         &self.bytes
     }
 
+    /// How many events of the whole conversation this one counts as.
+    pub(super) fn stands_for(&self) -> usize {
+        if self.kind == EventKind::Omitted { self.omitted_events as usize } else { usize::from(!self.is_end) }
+    }
+
     /// Writes the event on one line, with about `width` columns for its bytes.
     pub(super) fn write(&self, out: &mut dyn fmt::Write, numbered: bool, width: usize) -> fmt::Result {
         write!(out, "{:>8.1}ms  ", self.time.as_secs_f64() * 1000.0)?;
         if numbered {
             write!(out, "#{}  ", self.connection + 1)?;
         }
-        let bytes = || excerpt(&self.bytes, width);
+        let bytes =
+            || if self.is_end { excerpt_of_end(&self.bytes, width) } else { excerpt(&self.bytes, width) };
         match self.kind {
             EventKind::Accepted => write!(out, "client  connects"),
             EventKind::Received => write!(out, "client  {}", bytes()),
@@ -137,6 +145,13 @@ impl Transcript {
     #[must_use]
     pub fn events(&self) -> &[Event] {
         &self.events
+    }
+
+    /// What a connection received last, unless it has started TLS since.
+    pub(super) fn last_plain_message(&self, connection: usize) -> Option<&[u8]> {
+        let own = self.events.iter().rev().filter(|event| event.connection == connection);
+        let mut plain = own.take_while(|event| event.kind != EventKind::TlsStarted);
+        plain.find(|event| event.kind == EventKind::Received).map(Event::bytes)
     }
 
     pub(super) fn is_numbered(&self) -> bool {

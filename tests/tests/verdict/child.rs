@@ -1,6 +1,7 @@
 //! Runs the calling test again in a process of its own, to see its output or to set its environment.
 
 use std::env;
+use std::path::PathBuf;
 use std::process::Command;
 
 const IN_CHILD: &str = "MOCK_TESTS_IN_CHILD";
@@ -31,16 +32,19 @@ impl Run {
     }
 }
 
-/// The test harness's arguments, and variables to set.
+/// How to start the child.
 #[derive(Default)]
 pub(crate) struct Child<'a> {
+    /// A command that ends by running its arguments, or nothing.
+    pub(crate) launcher: &'a [&'a str],
+    /// For the test harness.
     pub(crate) arguments: &'a [&'a str],
     pub(crate) variables: &'a [(&'a str, &'a str)],
 }
 
 impl Child<'_> {
     /// The child writes straight to its standard error, as it does under nextest.
-    pub(crate) const UNCAPTURED: Self = Self { arguments: &["--nocapture"], variables: &[] };
+    pub(crate) const UNCAPTURED: Self = Self { launcher: &[], arguments: &["--nocapture"], variables: &[] };
 
     /// In the child, runs `body` and returns `None`. In the parent, returns what the child did.
     pub(crate) fn run(&self, body: impl FnOnce()) -> Option<Run> {
@@ -48,7 +52,9 @@ impl Child<'_> {
             body();
             return None;
         }
-        let mut command = Command::new(env::current_exe().unwrap());
+        let mut words = self.launcher.iter().map(PathBuf::from).chain([env::current_exe().unwrap()]);
+        let mut command = Command::new(words.next().unwrap());
+        command.args(words);
         command.args(["--exact", std::thread::current().name().expect("a test's thread has its name")]);
         for inherited in ["MOCK_SERVER_TIMEOUT", "MOCK_SERVER_TRACE", "RUST_BACKTRACE", "RUST_TEST_NOCAPTURE"]
         {

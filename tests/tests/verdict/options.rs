@@ -82,7 +82,7 @@ fn the_timeout_step_holds_from_there_on_for_its_own_connection() {
 
 #[test]
 fn the_timeout_step_can_turn_the_timeout_off() {
-    let server = mock_server! { timeout = BRIEF; conn { timeout = 0s; signal "off"; recv "late"; } };
+    let server = mock_server! { timeout = BRIEF; conn { timeout = 0s; recv "late"; } };
     let mut client = connect(&server);
     thread::scope(|scope| {
         scope.spawn(|| {

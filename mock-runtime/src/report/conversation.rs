@@ -1,0 +1,50 @@
+//! The part of a transcript that a report has room for.
+
+use std::fmt::{self, Write};
+
+use super::bytes::count;
+use super::transcript::{Event, Transcript};
+
+const CONVERSATION_LIMIT: usize = 4096;
+const FIRST_EVENTS: usize = 6;
+const LAST_EVENTS: usize = 18;
+const EVENT_WIDTH: usize = 72;
+
+/// `focus` is the connection that failed.
+pub(super) fn write_conversation(
+    out: &mut String,
+    transcript: &Transcript,
+    focus: Option<usize>,
+) -> fmt::Result {
+    let mut events: Vec<&Event> = transcript.events().iter().collect();
+    if events.is_empty() {
+        return Ok(());
+    }
+    out.push_str("\nconversation");
+    // Busy neighbours must not crowd out the connection that failed.
+    let crowded = events.len() > FIRST_EVENTS + LAST_EVENTS && transcript.is_numbered();
+    if let Some(focus) =
+        focus.filter(|&focus| crowded && events.iter().any(|event| event.connection == focus))
+    {
+        events.retain(|event| event.connection == focus);
+        write!(out, " (connection {} only)", focus + 1)?;
+    }
+    out.push('\n');
+    let line = |event: &&Event| {
+        let mut line = String::new();
+        let _ = event.write(&mut line, transcript.is_numbered(), EVENT_WIDTH);
+        line + "\n"
+    };
+    let (first, rest) = events.split_at(events.len().min(FIRST_EVENTS));
+    let first: String = first.iter().map(line).collect();
+    let mut room = CONVERSATION_LIMIT.saturating_sub(first.len());
+    let fits = |line: &String| room.checked_sub(line.len()).map(|left| room = left).is_some();
+    let last: Vec<String> = rest.iter().rev().take(LAST_EVENTS).map(line).take_while(fits).collect();
+    out.push_str(&first);
+    if last.len() < rest.len() {
+        let hidden = rest[..rest.len() - last.len()].iter().map(|event| event.stands_for()).sum();
+        writeln!(out, "{:12}...     {} not shown", "", count(hidden, "event"))?;
+    }
+    out.extend(last.into_iter().rev());
+    transcript.write_omissions(out)
+}

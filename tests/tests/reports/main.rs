@@ -1,0 +1,14 @@
+//! A report is enough to fix the test, and safe to print.
+//!
+//! After a deliberate change of wording, refresh the snapshots with `INSTA_UPDATE=always` and read the diff.
+
+mod bounds;
+mod bytes;
+mod causes;
+#[path = "../verdict/child.rs"]
+mod child;
+mod choices;
+mod kinds;
+mod output;
+mod places;
+mod support;

@@ -1,0 +1,64 @@
+//! Where a report is printed, and that nothing else is.
+
+use mock_runtime::mock_server;
+use mock_tests::{exchange, expect, mentions, say};
+
+use crate::child::Child;
+use crate::support::snapshot;
+
+fn fail_the_verdict() {
+    let server = mock_server! { conn { recv "ping"; } };
+    let _client = say(&server, "pang");
+    server.verify();
+}
+
+const REPORT: [&str; 3] = ["sent unexpected bytes, at", "expected  \"ping\"", "client  \"pang\""];
+
+#[test]
+fn under_cargo_test_the_report_is_in_the_tests_own_output() {
+    let Some(run) = Child::default().run(fail_the_verdict) else { return };
+    let run = run.failed();
+    let (before, own_output) = run.stdout.split_once(" stdout ----").expect("the output was captured");
+    mentions(own_output, &REPORT);
+    assert!(!before.contains("mock server") && run.stderr.is_empty(), "{before}{}", run.stderr);
+}
+
+#[test]
+fn without_capture_the_report_is_on_standard_error() {
+    let Some(run) = Child::UNCAPTURED.run(fail_the_verdict) else { return };
+    mentions(run.failed().stderr, &REPORT);
+}
+
+#[test]
+fn a_passing_test_prints_nothing() {
+    let run = Child::UNCAPTURED.run(|| {
+        let server = mock_server! { conn { recv "ping"; code { conn.send("pong").await? } } };
+        exchange(&server, "ping");
+        server.verify();
+        drop(mock_server! {});
+        mock_server! { conn {} }.abort();
+    });
+    let Some(run) = run else { return };
+    let run = run.passed();
+    let from_the_harness =
+        |line: &str| line.is_empty() || line.starts_with("test ") || line == "running 1 test";
+    assert!(
+        run.stdout.lines().all(from_the_harness) && run.stderr.is_empty(),
+        "{}{}",
+        run.stdout,
+        run.stderr
+    );
+}
+
+#[test]
+fn a_test_that_panics_by_itself() {
+    let run = Child::UNCAPTURED.run(|| {
+        let _client;
+        let server = mock_server! { conn { recv "ping"; send "pong"; recv "bye"; } };
+        _client = say(&server, "ping");
+        expect(&mut &_client, "PONG");
+    });
+    let Some(run) = run else { return };
+    let output = run.failed().stderr;
+    snapshot!(output[output.find("mock server:").expect("the server says where it stood")..]);
+}
