@@ -45,6 +45,14 @@ fn bytes_sent_after_eof_count_right_up_to_the_verdict() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn a_reset_does_not_hide_bytes_beyond_the_script() {
+    let server = ping();
+    crate::support::reset(say(&server, "pingQUIT"));
+    fails(server, UnexpectedData);
+}
+
+#[test]
 fn an_empty_block_takes_no_bytes() {
     let server = mock_server! {
         conn {}
@@ -55,7 +63,7 @@ fn an_empty_block_takes_no_bytes() {
 
 /// Some round trips first, because a fresh connection acknowledges at once and so holds nothing back.
 #[cfg(target_os = "linux")]
-fn holds_a_write_back(script: fn() -> MockServer) {
+fn holds_a_write_back(kind: mock_runtime::FailureKind, script: fn() -> MockServer) {
     for _ in 0..100 {
         let server = script();
         let mut client = connect(&server);
@@ -66,22 +74,31 @@ fn holds_a_write_back(script: fn() -> MockServer) {
         }
         client.write_all(b"bye").unwrap();
         client.write_all(b"extra").unwrap();
-        fails(server, UnexpectedData);
+        fails(server, kind);
     }
 }
 
 #[test]
 #[cfg(target_os = "linux")]
 fn a_write_held_back_by_nagle_is_judged_on_every_run() {
-    holds_a_write_back(|| mock_server! { conn { for _ in 0..3 { recv "ping"; send "pong"; } recv "bye"; } });
+    holds_a_write_back(
+        UnexpectedData,
+        || mock_server! { conn { for _ in 0..3 { recv "ping"; send "pong"; } recv "bye"; } },
+    );
 }
 
 #[test]
 #[cfg(target_os = "linux")]
 fn a_write_held_back_by_nagle_is_judged_after_shutdown_too() {
-    holds_a_write_back(|| {
+    holds_a_write_back(UnexpectedData, || {
         mock_server! { conn { for _ in 0..3 { recv "ping"; send "pong"; } shutdown; recv "bye"; } }
     });
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_write_held_back_by_nagle_is_judged_by_serve_too() {
+    holds_a_write_back(Mismatch, || mock_server! { conn { serve { "ping" => { send "pong"; } "bye"; } } });
 }
 
 #[test]

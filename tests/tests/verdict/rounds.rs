@@ -17,6 +17,8 @@ use crate::support::{BRIEF, await_disconnect, chatter, fails_at, panic_of};
 fn an_endless_loop_fails_the_verdict() {
     for server in [
         mock_server! { timeout = BRIEF; conn { loop {} } },
+        mock_server! { timeout = BRIEF; conn { for _ in 0.. { sleep 1ms; } } },
+        mock_server! { timeout = BRIEF; conn { loop { within 30s { loop { sleep 1ms; break; } } } } },
         mock_server! { timeout = BRIEF; conn { while conn.index() == 0 { code {} } } },
         mock_server! { timeout = BRIEF; conn { loop { sleep 5ms; send "tick"; } } },
         mock_server! { timeout = BRIEF; conn { serve { after 1ms => { continue; } line => { break; } } } },
@@ -41,7 +43,7 @@ fn a_loop_has_no_limit_until_the_test_waits() {
 }
 
 #[test]
-fn a_for_loop_may_outlast_the_timeout() {
+fn a_counted_loop_may_outlast_the_timeout() {
     let server = mock_server! { timeout = BRIEF; conn { for _ in 0..20 { sleep 10ms; } } };
     let _client = connect(&server);
     server.verify();

@@ -133,14 +133,14 @@ fn a_panic_with_any_payload_fails() {
 
 #[test]
 fn a_panic_in_an_expression_fails_its_own_step() {
-    let nothing: Option<&str> = None;
+    let unset = OnceLock::<&str>::new();
     let server = mock_server! {
         conn {
             send "first";
-            send (nothing.expect("a reply"));
+            send (unset.get().expect("a reply"));
         }
     };
-    code_fails(server, "send (nothing", "a reply");
+    code_fails(server, "send (unset", "a reply");
 }
 
 #[test]
