@@ -10,22 +10,26 @@ use crate::{check, emit, parse};
 pub(crate) fn server(input: TokenStream) -> TokenStream {
     let (runtime, input) = Runtime::split_off(input);
     let mut errors = Errors::default();
-    let server = parse::server(input, &mut errors);
+    let server = parse::server(input.clone(), &mut errors);
     let machines: Vec<Machine<'_>> =
         server.blocks.iter().map(|block| Machine::lower(block.steps(), Phase::FRESH)).collect();
     check::server(&server, &machines, &mut errors);
     if errors.is_empty() {
         emit::server(&runtime, &server, &machines)
     } else {
-        emit::failed_server(&runtime, &server, &errors)
+        emit::failed_server(&runtime, server.transport, &input, &errors)
     }
 }
 
 pub(crate) fn script(input: TokenStream) -> TokenStream {
     let (runtime, input) = Runtime::split_off(input);
     let mut errors = Errors::default();
-    let steps = parse::script(input, &mut errors);
+    let steps = parse::script(input.clone(), &mut errors);
     let machine = Machine::lower(&steps, Phase::UNKNOWN);
     check::machine(&machine, None, &mut errors);
-    if errors.is_empty() { emit::script(&runtime, &machine) } else { emit::failed_script(&runtime, &errors) }
+    if errors.is_empty() {
+        emit::script(&runtime, &machine)
+    } else {
+        emit::failed_script(&runtime, &input, &errors)
+    }
 }

@@ -5,28 +5,40 @@ use quote::{ToTokens, quote_spanned};
 
 use crate::tokens::position;
 
+/// The tokens to underline.
+#[derive(Clone, Copy)]
+pub(crate) struct Extent {
+    pub(crate) first: Span,
+    pub(crate) last: Span,
+}
+
+impl From<Span> for Extent {
+    fn from(span: Span) -> Self {
+        Self { first: span, last: span }
+    }
+}
+
 pub(crate) struct Error {
-    first: Span,
-    last: Span,
+    extent: Extent,
     message: String,
     /// The other end of a conflict.
-    cause: Option<(Span, String)>,
+    cause: Option<(Extent, String)>,
 }
 
 pub(crate) type Result<T> = std::result::Result<T, Error>;
 
 impl Error {
-    pub(crate) fn new(span: Span, message: impl Into<String>) -> Self {
-        Self { first: span, last: span, message: message.into(), cause: None }
+    pub(crate) fn new(extent: impl Into<Extent>, message: impl Into<String>) -> Self {
+        Self { extent: extent.into(), message: message.into(), cause: None }
     }
 
     /// Underlines all up to `last` as well.
     pub(crate) fn through(self, last: Span) -> Self {
-        Self { last, ..self }
+        Self { extent: Extent { last, ..self.extent }, ..self }
     }
 
-    pub(crate) fn because(self, span: Span, note: impl Into<String>) -> Self {
-        Self { cause: Some((span, note.into())), ..self }
+    pub(crate) fn because(self, extent: impl Into<Extent>, note: impl Into<String>) -> Self {
+        Self { cause: Some((extent.into(), note.into())), ..self }
     }
 }
 
@@ -38,8 +50,8 @@ impl Errors {
         self.0.push(error);
     }
 
-    pub(crate) fn add(&mut self, span: Span, message: impl Into<String>) {
-        self.push(Error::new(span, message));
+    pub(crate) fn add(&mut self, extent: impl Into<Extent>, message: impl Into<String>) {
+        self.push(Error::new(extent, message));
     }
 
     pub(crate) fn is_empty(&self) -> bool {
@@ -51,22 +63,19 @@ impl ToTokens for Errors {
     /// In the order of the source, whichever pass found them.
     fn to_tokens(&self, tokens: &mut TokenStream) {
         let mut errors: Vec<&Error> = self.0.iter().collect();
-        errors.sort_by_cached_key(|error| position(error.first));
+        errors.sort_by_cached_key(|error| position(error.extent.first));
         for error in errors {
-            tokens.extend(compile_error(error.first, error.last, &error.message));
+            tokens.extend(compile_error(error.extent, &error.message));
             // Stable Rust gives a macro one span for each error, so the cause is a second one.
-            tokens.extend(
-                error
-                    .cause
-                    .as_ref()
-                    .map(|(span, note)| compile_error(*span, *span, &format!("note: {note}"))),
-            );
+            if let Some((extent, note)) = &error.cause {
+                tokens.extend(compile_error(*extent, &format!("note: {note}")));
+            }
         }
     }
 }
 
 /// rustc underlines from the first token of the call to its last.
-fn compile_error(first: Span, last: Span, message: &str) -> TokenStream {
+fn compile_error(Extent { first, last }: Extent, message: &str) -> TokenStream {
     let mut message = Literal::string(message);
     message.set_span(last);
     let (name, body) = (quote_spanned!(first=> ::core::compile_error!), quote_spanned!(last=> { #message }));

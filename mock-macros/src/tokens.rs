@@ -13,12 +13,27 @@ pub(crate) fn file(span: Span) -> String {
     if proc_macro::is_available() { span.unwrap().file() } else { String::new() }
 }
 
+/// Whether nothing stands between two tokens in the source.
+pub(crate) fn are_adjacent(before: Span, after: Span) -> bool {
+    proc_macro::is_available() && position(before.unwrap().end().into()) == position(after)
+}
+
+/// Whether `r#word` is an identifier. Making one that is not would panic.
+pub(crate) fn can_be_raw(word: &str) -> bool {
+    word.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+        && !["_", "self", "Self", "super", "crate"].contains(&word)
+}
+
 pub(crate) fn is_punct(token: Option<&TokenTree>, wanted: char) -> bool {
     matches!(token, Some(TokenTree::Punct(punct)) if punct.as_char() == wanted)
 }
 
 pub(crate) fn is_word(token: Option<&TokenTree>, wanted: &str) -> bool {
     matches!(token, Some(TokenTree::Ident(word)) if word == wanted)
+}
+
+pub(crate) fn is_group(token: Option<&TokenTree>, wanted: Delimiter) -> bool {
+    matches!(token, Some(TokenTree::Group(group)) if group.delimiter() == wanted)
 }
 
 pub(crate) fn group(delimiter: Delimiter, tokens: TokenStream, span: Span) -> Group {
@@ -48,8 +63,7 @@ pub(crate) fn is_variable(level: &[TokenTree], index: usize) -> bool {
     let is_field = is_punct(before(1), '.') && !is_punct(before(2), '.');
     let in_path = (is_punct(before(1), ':') && is_punct(before(2), ':'))
         || (is_punct(after(1), ':') && is_punct(after(2), ':'));
-    let is_called =
-        matches!(after(1), Some(TokenTree::Group(group)) if group.delimiter() == Delimiter::Parenthesis);
+    let is_called = is_group(after(1), Delimiter::Parenthesis);
     let is_macro = is_punct(after(1), '!') && !is_punct(after(2), '=');
     !(is_field || in_path || is_called || is_macro)
 }

@@ -2,6 +2,8 @@
 
 use proc_macro2::{Group, Ident, Span, TokenStream};
 
+use crate::error::Extent;
+
 pub(crate) struct Server {
     pub(crate) settings: Vec<Setting>,
     /// `None` if it was misspelt, so that nothing else is blamed for it.
@@ -52,6 +54,13 @@ pub(crate) struct Site {
     pub(crate) description: String,
 }
 
+impl Site {
+    /// The site of something that did not parse.
+    pub(crate) fn bare(span: Span) -> Self {
+        Self { span, text: String::new(), description: String::new() }
+    }
+}
+
 pub(crate) struct Block {
     pub(crate) site: Site,
     pub(crate) kind: BlockKind,
@@ -81,6 +90,12 @@ impl Block {
 pub(crate) enum Value<T> {
     Fixed(T),
     Arg(usize),
+}
+
+impl<T> Value<T> {
+    pub(crate) fn fixed(self) -> Option<T> {
+        if let Self::Fixed(value) = self { Some(value) } else { None }
+    }
 }
 
 /// A Rust value, in its parentheses.
@@ -177,7 +192,7 @@ pub(crate) enum Trigger {
 }
 
 pub(crate) struct Term {
-    pub(crate) span: Span,
+    pub(crate) extent: Extent,
     pub(crate) capture: Option<Ident>,
     pub(crate) kind: TermKind,
 }
@@ -266,8 +281,7 @@ pub(crate) fn bindings(terms: &[Term]) -> Vec<Binding<'_>> {
 
 impl Step {
     pub(crate) fn invalid(span: Span) -> Self {
-        let site = Site { span, text: String::new(), description: String::new() };
-        Self { site, kind: StepKind::Invalid, args: Vec::new(), bodies: Vec::new() }
+        Self { site: Site::bare(span), kind: StepKind::Invalid, args: Vec::new(), bodies: Vec::new() }
     }
 
     /// The Rust that the step itself evaluates before it does anything else.

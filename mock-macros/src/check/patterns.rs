@@ -7,7 +7,11 @@ use crate::tree::{Arg, Frame, Term, TermKind, Value, bindings};
 pub(super) fn data(terms: &[Term], errors: &mut Errors) {
     for term in terms {
         if let Some(name) = &term.capture {
-            errors.add(name.span(), "only a pattern can capture; to send a variable, write `(name)`");
+            errors.add(
+                name.span(),
+                format!("only a pattern can capture; to send a variable, write `({name})`"),
+            );
+            continue;
         }
         let message = match &term.kind {
             TermKind::Frame(frame, Some(content)) => {
@@ -44,7 +48,7 @@ pub(super) fn data(terms: &[Term], errors: &mut Errors) {
             TermKind::Rest => pattern_only(".."),
             TermKind::Regex(_) => pattern_only("regex"),
         };
-        errors.add(term.span, message);
+        errors.add(term.extent, message);
     }
 }
 
@@ -61,7 +65,7 @@ pub(super) fn pattern(terms: &[Term], args: &[Arg], errors: &mut Errors) {
     if let [first, ..] = terms
         && terms.iter().all(is_empty)
     {
-        errors.add(first.span, "this pattern is empty, so it checks nothing; for an empty line write `line \"\"`, and for silence `quiet 100ms;`");
+        errors.add(first.extent, "this pattern is empty, so it checks nothing; for an empty line write `line \"\"`, and for silence `quiet 100ms;`");
     }
     sequence(terms, Around::default(), errors);
     let names = bindings(terms);
@@ -98,7 +102,7 @@ fn sequence(terms: &[Term], around: Around, errors: &mut Errors) {
             ),
             _ => continue,
         };
-        errors.push(Error::new(pair[1].span, message).because(pair[0].span, note));
+        errors.push(Error::new(pair[1].extent, message).because(pair[0].extent, note));
     }
     for term in terms {
         let message = match &term.kind {
@@ -128,7 +132,7 @@ fn sequence(terms: &[Term], around: Around, errors: &mut Errors) {
             }
             _ => continue,
         };
-        errors.add(term.span, message);
+        errors.add(term.extent, message);
     }
 }
 
@@ -154,7 +158,7 @@ fn fits(term: &Term, frame: &Frame, content: &[Term], errors: &mut Errors) {
     if field > *range.end() || (exact && field < *range.start()) {
         let (name, least, most) = (format.name, range.start(), range.end());
         let fix = if field > *most { "use a wider format" } else { "subtract less" };
-        errors.add(term.span, format!("this content needs a length of {field}, which does not fit in `{name}` ({least} to {most}); {fix}"));
+        errors.add(term.extent, format!("this content needs a length of {field}, which does not fit in `{name}` ({least} to {most}); {fix}"));
     }
 }
 

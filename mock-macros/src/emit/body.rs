@@ -8,6 +8,7 @@ use quote::{format_ident, quote};
 
 use super::embedded::Embedding;
 use super::runtime::Runtime;
+use super::split;
 use crate::machine::{Machine, State};
 use crate::tokens::is_punct;
 use crate::tree::{Arm, Choosing, StepKind, Term, TermKind, bindings};
@@ -44,15 +45,18 @@ impl Writer<'_> {
             states[*index].has_rust
                 || matches!(states[*index].step.kind, StepKind::Break | StepKind::Continue)
         };
-        let mut out = TokenStream::new();
-        for piece in siblings.chunk_by(|before, after| !is_code(before) && !is_code(after)) {
-            let (first, last) = (piece[0], piece[piece.len() - 1]);
-            out.extend(if is_code(&first) {
-                self.step(first)
-            } else {
-                self.run(first..states[last].end, &quote!([]))
-            });
-        }
+        let pieces: Vec<Range<usize>> = siblings
+            .chunk_by(|before, after| !is_code(before) && !is_code(after))
+            .map(|piece| piece[0]..states[piece[piece.len() - 1]].end)
+            .collect();
+        let write = |piece: &Range<usize>| {
+            if is_code(&piece.start) { self.step(piece.start) } else { self.run(piece.clone(), &quote!([])) }
+        };
+        // No jump can leave a future, so only what comes after the last one can be split off.
+        let jumping = pieces.iter().rposition(|piece| self.machine.may_jump_out(piece.clone()));
+        let (inline, rest) = pieces.split_at(jumping.map_or(0, |last| last + 1));
+        let mut out: TokenStream = inline.iter().map(write).collect();
+        out.extend(split::into_futures(runtime, rest.iter().map(write).collect()));
         // Tells the borrow checker what the machine knows, so that a last round may consume a variable.
         if siblings.last().is_some_and(|&last| !self.machine.may_complete(last)) {
             out.extend(quote!(return #runtime::Err(#runtime::Stop::ENDED);));

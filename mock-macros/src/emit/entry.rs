@@ -6,7 +6,6 @@ use quote::{format_ident, quote};
 use super::embedded::Embedding;
 use super::runtime::Runtime;
 use super::{body, table};
-use crate::error::Errors;
 use crate::machine::Machine;
 use crate::tokens::is_punct;
 use crate::tree::{BlockKind, Server, Setting, SettingValue, Transport};
@@ -73,19 +72,4 @@ pub(crate) fn script(runtime: &Runtime, machine: &Machine<'_>) -> TokenStream {
             #runtime::Box::pin(async move { __rust(__machine).await })
         }))
     })
-}
-
-pub(crate) fn failed_server(runtime: &Runtime, server: &Server, errors: &Errors) -> TokenStream {
-    let handle = match server.transport {
-        Some(Transport::Tcp) => quote!(#runtime::MockServer<#runtime::Tcp>),
-        Some(Transport::Unix) => quote!(#runtime::MockServer<#runtime::Unix>),
-        Some(Transport::Memory) => quote!(#runtime::MockServer<#runtime::Memory>),
-        // As the value of the block, an error has a type that fits every use.
-        None => return quote!({ #errors }),
-    };
-    quote!({ #errors #runtime::stand_in::<#handle>() })
-}
-
-pub(crate) fn failed_script(runtime: &Runtime, errors: &Errors) -> TokenStream {
-    quote!({ #errors #runtime::stand_in::<#runtime::Script>() })
 }

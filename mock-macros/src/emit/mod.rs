@@ -4,7 +4,10 @@ mod body;
 mod embedded;
 mod entry;
 mod runtime;
+mod split;
+mod stand_in;
 mod table;
 
-pub(crate) use entry::{failed_script, failed_server, script, server};
+pub(crate) use entry::{script, server};
 pub(crate) use runtime::Runtime;
+pub(crate) use stand_in::{failed_script, failed_server};

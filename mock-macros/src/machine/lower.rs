@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::flow;
 use super::phase::Phase;
 use super::state::{Body, State};
-use crate::tokens::find_variable;
+use crate::tokens::contains_word;
 use crate::tree::{Choosing, Step, StepKind};
 
 /// The states of one block or fragment. The index after the last state is the script's end.
@@ -43,26 +43,8 @@ impl<'a> Machine<'a> {
     fn number(&mut self, steps: &'a [Step]) -> Range<usize> {
         let start = self.states.len();
         for step in steps {
-            let (index, has_rust) = (self.states.len(), step.has_rust());
-            let is_opaque = matches!(step.kind, StepKind::Run(_) | StepKind::Invalid)
-                || (has_rust && find_variable(&step.rust(), "conn").is_some());
-            let receives = step.receives() || matches!(step.kind, StepKind::StopTls);
-            let (next, end, depth, bodies, in_loop, cuts, has_break, phase) = Default::default();
-            self.states.push(State {
-                step,
-                next,
-                end,
-                depth,
-                bodies,
-                in_loop,
-                cuts,
-                has_rust,
-                receives,
-                is_opaque,
-                has_break,
-                phase,
-            });
-
+            let index = self.states.len();
+            self.states.push(State::unlinked(step));
             let bodies =
                 step.bodies.iter().map(|steps| Body { states: self.number(steps), entry: 0 }).collect();
             let end = self.states.len();
@@ -113,6 +95,18 @@ impl<'a> Machine<'a> {
                 self.link(states, after_body, inner);
             }
         }
+    }
+
+    /// Whether one of these states can jump to a loop around them all.
+    pub(crate) fn may_jump_out(&self, range: Range<usize>) -> bool {
+        let is_outside = |head: Option<usize>| head.is_some_and(|head| head < range.start);
+        self.states[range.clone()].iter().any(|state| {
+            let jumps = || {
+                matches!(state.step.kind, StepKind::Break | StepKind::Continue)
+                    || ["break", "continue"].iter().any(|word| contains_word(&state.step.rust(), word))
+            };
+            is_outside(state.cuts) || (is_outside(state.in_loop) && jumps())
+        })
     }
 
     /// Whether control can go on to the step that is written after this one.

@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::phase::Phase;
-use crate::tree::Step;
+use crate::tokens::find_variable;
+use crate::tree::{Step, StepKind};
 
 pub(crate) struct State<'a> {
     pub(crate) step: &'a Step,
@@ -28,6 +29,28 @@ pub(crate) struct State<'a> {
     pub(crate) has_break: bool,
     /// `None` if no path reaches it.
     pub(crate) phase: Option<Phase>,
+}
+
+impl<'a> State<'a> {
+    /// What the step says of itself, without its bodies or its place.
+    pub(super) fn unlinked(step: &'a Step) -> Self {
+        let has_rust = step.has_rust();
+        Self {
+            step,
+            next: 0,
+            end: 0,
+            depth: 0,
+            bodies: Vec::new(),
+            in_loop: None,
+            cuts: None,
+            has_rust,
+            receives: step.receives() || matches!(step.kind, StepKind::StopTls),
+            is_opaque: matches!(step.kind, StepKind::Run(_) | StepKind::Invalid)
+                || (has_rust && find_variable(&step.rust(), "conn").is_some()),
+            has_break: false,
+            phase: None,
+        }
+    }
 }
 
 pub(crate) struct Body {

@@ -1,11 +1,11 @@
 //! The arms of `recv { }`, `unordered` and `serve`.
 
-use proc_macro2::{Delimiter, TokenTree};
+use proc_macro2::{Delimiter, Span, TokenTree};
 
+use super::control::Bodies;
 use super::cursor::Cursor;
-use super::parser::{Parser, describe, site};
-use super::steps::Bodies;
-use super::vocabulary;
+use super::parser::Parser;
+use super::{rust, vocabulary};
 use crate::error::{Error, Result};
 use crate::tree::{Arm, Choosing, Site, Step, StepKind, Term, TermKind, Trigger};
 
@@ -34,9 +34,7 @@ impl Parser<'_> {
                 self.errors.push(error);
                 inside.recover(start);
                 inside.eat(',');
-                let site = Site { span, text: String::new(), description: String::new() };
-                let trigger = Trigger::Pattern(vec![Term { span, capture: None, kind: TermKind::Invalid }]);
-                (Arm { site, trigger, guard: None }, vec![Step::invalid(span)])
+                invalid_arm(span)
             });
             arms.push(arm);
             bodies.steps.push(body);
@@ -47,14 +45,13 @@ impl Parser<'_> {
         let (start, span) = (cursor.position, cursor.span());
         let trigger = self.trigger(cursor)?;
         let guard_span = cursor.span();
-        let guard = self.guard(cursor)?;
+        let guard = rust::guard(cursor)?;
         if guard.is_some() && matches!(trigger, Trigger::After(_) | Trigger::Wait(_)) {
             self.errors
                 .add(guard_span, "an `after` or `wait` arm takes no guard; put the `if` inside its body");
         }
-        let end = cursor.position;
-        let body = self.arm_body(cursor)?;
-        Ok((Arm { site: site(cursor, span, (start, end), "", description), trigger, guard }, body))
+        let site = Site { span, text: cursor.text(start..cursor.position), description };
+        Ok((Arm { site, trigger, guard }, self.arm_body(cursor)?))
     }
 
     fn trigger(&mut self, cursor: &mut Cursor) -> Result<Trigger> {
@@ -74,7 +71,7 @@ impl Parser<'_> {
             Some("timeout" | "sleep") => {
                 return Err(cursor.error("the arm for silence is `after 1s => { .. }`"));
             }
-            Some(word) if has_operand && vocabulary::STEPS.contains(&word) => {
+            Some(word) if has_operand && vocabulary::is_step(word) => {
                 return Err(cursor.error(format!("`{word}` is a step, but arms go here; put it in an arm's body: `PATTERN => {{ {word} .. }}`")));
             }
             _ => Trigger::Pattern(self.terms(cursor)?),
@@ -93,7 +90,7 @@ impl Parser<'_> {
         } else if !cursor.eat_pair('=', '>') {
             return Err(cursor.error(format!(
                 "expected `=> {{ steps }}` or `;` after the pattern, found {}",
-                describe(cursor.peek())
+                cursor.found()
             )));
         }
         if cursor.group(Delimiter::Brace).is_none() {
@@ -111,4 +108,11 @@ impl Parser<'_> {
         cursor.eat(',');
         Ok(bodies.steps.pop().unwrap_or_default())
     }
+}
+
+/// Stands for an arm that did not parse, and so might have done anything.
+fn invalid_arm(span: Span) -> (Arm, Vec<Step>) {
+    let trigger =
+        Trigger::Pattern(vec![Term { extent: span.into(), capture: None, kind: TermKind::Invalid }]);
+    (Arm { site: Site::bare(span), trigger, guard: None }, vec![Step::invalid(span)])
 }

@@ -3,12 +3,12 @@
 use proc_macro2::{Delimiter, TokenTree};
 
 use super::cursor::Cursor;
-use super::parser::{Parser, describe, site};
+use super::parser::Parser;
 use super::values::Field;
-use super::vocabulary;
+use super::{habits, vocabulary};
 use crate::error::{Error, Result};
 use crate::tokens::is_punct;
-use crate::tree::{Block, BlockKind, Repeat, Server, Step, Transport, Value};
+use crate::tree::{Block, BlockKind, Repeat, Server, Site, Step, Transport, Value};
 
 impl Parser<'_> {
     pub(super) fn server(&mut self, cursor: &mut Cursor) -> Server {
@@ -37,35 +37,46 @@ impl Parser<'_> {
     fn item(&mut self, cursor: &mut Cursor, server: &mut Server, description: String) -> Result<()> {
         let (start, span) = (cursor.position, cursor.span());
         let word = cursor.ident().map(ToString::to_string).unwrap_or_default();
-        let (kind, end, ending) = match cursor.ident().cloned() {
-            Some(name) if is_punct(cursor.ahead(1), '=') || vocabulary::OPTIONS.contains(&word.as_str()) => {
-                return self.option(cursor, name, server);
-            }
-            Some(_) if word == "refuse" => {
+        let is_option = vocabulary::OPTIONS.contains(&word.as_str())
+            || (is_punct(cursor.ahead(1), '=') && !vocabulary::BLOCKS.contains(&word.as_str()));
+        if let Some(name) = cursor.ident().filter(|_| is_option).cloned() {
+            return self.option(cursor, name, server);
+        }
+        let (text, kind) = match word.as_str() {
+            "refuse" => {
                 let kind = self.refusal(cursor)?;
-                let end = cursor.position;
+                let text = cursor.text(start..cursor.position) + ";";
                 self.terminator(cursor, "block")?;
-                (kind, end, ";")
+                (text, kind)
             }
-            Some(_) if vocabulary::STEPS.contains(&word.as_str()) => {
+            "let" => {
+                return Err(cursor.error(
+                    "move this `let` before the macro, where every block can use it, or into a block",
+                ));
+            }
+            "for" | "while" | "loop" => {
+                return Err(cursor.error("blocks repeat with `*`, not in a loop: `conn * 3 { steps }`"));
+            }
+            _ if vocabulary::is_step(&word) => {
                 self.stray_steps(cursor);
                 return Ok(());
             }
             _ => {
                 self.conn_keyword(cursor, &word)?;
                 let repeat = cursor.eat('*').then(|| self.repeat(cursor)).transpose()?;
-                let end = cursor.position;
-                (BlockKind::Conn(repeat, self.conn_steps(cursor)?), end, " { .. }")
+                (
+                    cursor.text(start..cursor.position) + " { .. }",
+                    BlockKind::Conn(repeat, self.conn_steps(cursor)?),
+                )
             }
         };
-        server.blocks.push(Block { site: site(cursor, span, (start, end), ending, description), kind });
+        server.blocks.push(Block { site: Site { span, text, description }, kind });
         Ok(())
     }
 
     /// Takes `conn`, or names what stands in its place. Steps that follow are still checked.
     fn conn_keyword(&mut self, cursor: &mut Cursor, word: &str) -> Result<()> {
-        let has_steps =
-            matches!(cursor.ahead(1), Some(TokenTree::Group(_))) || is_punct(cursor.ahead(1), '*');
+        let has_steps = cursor.precedes_braces() || is_punct(cursor.ahead(1), '*');
         match cursor.peek() {
             _ if word == "conn" => {}
             _ if cursor.at_group(Delimiter::Brace) => {
@@ -76,11 +87,11 @@ impl Parser<'_> {
                 return Err(cursor.error(format!("unknown block `{word}`; did you mean `refuse`?")));
             }
             Some(TokenTree::Ident(_)) if has_steps => {
-                self.errors.add(cursor.span(), format!("unknown block `{word}`; did you mean `conn`?"))
+                self.errors.add(cursor.span(), format!("unknown block `{word}`; did you mean `conn`?"));
             }
-            found => return Err(cursor.error(format!(
+            _ => return Err(cursor.error(format!(
                 "expected a block such as `conn {{ steps }}`, or an option such as `timeout = 5s;`, found {}",
-                describe(found)
+                cursor.found()
             ))),
         }
         cursor.skip();
@@ -165,15 +176,14 @@ impl Parser<'_> {
             }
             steps
         } else {
-            let fix = if cursor.at_literal() {
-                "; for several connections, write `conn * 3 { steps }`"
-            } else {
-                ""
-            };
-            return Err(cursor.error(format!("`conn` needs its steps in braces: `conn {{ steps }}`{fix}")));
+            return Err(habits::after_conn(cursor));
         };
         if cursor.eat(',') {
             self.errors.add(cursor.previous_span(), "blocks need nothing between them; remove this `,`");
+        } else if cursor.at('*') {
+            self.errors.add(cursor.span(), "the count goes before the braces: `conn * 3 { steps }`");
+            cursor.skip();
+            cursor.skip();
         }
         Ok(steps)
     }

@@ -1,12 +1,12 @@
 //! Walks the tokens of one group.
 
+use std::ops::Range;
+
 use proc_macro2::{Delimiter, Group, Ident, Literal, Spacing, Span, TokenStream, TokenTree};
 
-use crate::error::Error;
-use crate::tokens::{group, is_punct, is_word};
-
-/// A step's text in a report is one line.
-const TEXT_LIMIT: usize = 150;
+use super::text;
+use crate::error::{Error, Extent};
+use crate::tokens::{group, is_group, is_punct, is_word};
 
 pub(super) struct Cursor {
     tokens: Vec<TokenTree>,
@@ -72,9 +72,39 @@ impl Cursor {
         self.previous().map_or(self.whole, TokenTree::span)
     }
 
-    /// An error at the next token, or at the one before if the step ends here.
+    /// From `first` through the last token that was taken.
+    pub(super) fn extent(&self, first: Span) -> Extent {
+        Extent { first, last: self.previous_span() }
+    }
+
+    /// The next token, or the one before if the step ends here.
+    pub(super) fn blamed(&self) -> Span {
+        if self.at(';') { self.previous_span() } else { self.span() }
+    }
+
     pub(super) fn error(&self, message: impl Into<String>) -> Error {
-        Error::new(if self.at(';') { self.previous_span() } else { self.span() }, message)
+        let last = self.ahead(1).filter(|_| self.operator().is_some()).map_or(self.blamed(), TokenTree::span);
+        Error::new(self.blamed(), message).through(last)
+    }
+
+    /// The operator of two characters that is next, of those that a script may have or be thought to have.
+    pub(super) fn operator(&self) -> Option<String> {
+        let pair = [('=', '>'), ('-', '>'), ('.', '.')].into_iter().find(|&(a, b)| self.at_pair(a, b));
+        pair.map(|(first, second)| format!("{first}{second}"))
+    }
+
+    /// What is next, for a message.
+    pub(super) fn found(&self) -> String {
+        let written = match self.peek() {
+            None => return "nothing".to_owned(),
+            Some(TokenTree::Group(group)) => match group.delimiter() {
+                Delimiter::Brace => "{ .. }".to_owned(),
+                Delimiter::Bracket => "[ .. ]".to_owned(),
+                _ => return "a Rust expression".to_owned(),
+            },
+            Some(token) => self.operator().unwrap_or_else(|| token.to_string()),
+        };
+        if written.len() > 24 { "this".to_owned() } else { format!("`{written}`") }
     }
 
     pub(super) fn at(&self, punct: char) -> bool {
@@ -137,7 +167,11 @@ impl Cursor {
     }
 
     pub(super) fn at_group(&self, delimiter: Delimiter) -> bool {
-        matches!(self.peek(), Some(TokenTree::Group(group)) if group.delimiter() == delimiter)
+        is_group(self.peek(), delimiter)
+    }
+
+    pub(super) fn precedes_braces(&self) -> bool {
+        is_group(self.ahead(1), Delimiter::Brace)
     }
 
     pub(super) fn eat_group(&mut self, delimiter: Delimiter) -> Option<Group> {
@@ -171,7 +205,7 @@ impl Cursor {
 
     /// Whether the token before is a block, after which `;` may be left out.
     pub(super) fn follows_braces(&self) -> bool {
-        matches!(self.previous().and_then(lone_token), Some(TokenTree::Group(group)) if group.delimiter() == Delimiter::Brace)
+        is_group(self.previous().and_then(lone_token).as_ref(), Delimiter::Brace)
     }
 
     /// Skips the rest of what began at `start` and did not parse.
@@ -179,12 +213,9 @@ impl Cursor {
         let mut ended = self.position > start && self.follows_braces();
         while !self.is_empty() && !self.eat(';') {
             let goes_on = self.at_word("else") || self.at('.') || self.at_pair('=', '>');
-            if (ended && !goes_on)
-                || (self.in_angles
-                    && self.at('>')
-                    && self.position > start
-                    && !is_punct(self.previous(), '='))
-            {
+            let closes_angles =
+                self.in_angles && self.at('>') && self.position > start && !is_punct(self.previous(), '=');
+            if (ended && !goes_on) || closes_angles {
                 return;
             }
             self.skip();
@@ -192,45 +223,8 @@ impl Cursor {
         }
     }
 
-    /// The tokens from `start` up to `end`, on one line.
-    pub(super) fn text(&self, start: usize, end: usize) -> String {
-        let mut text = String::new();
-        let mut glued = true;
-        for token in &self.tokens[start..end] {
-            let (tight_before, tight_after) = match token {
-                TokenTree::Punct(punct) => match punct.as_char() {
-                    ',' | ';' | '?' | ':' => (true, punct.spacing() == Spacing::Joint || text.ends_with(':')),
-                    '.' => (
-                        punct.spacing() == Spacing::Alone || text.ends_with(|c: char| c.is_ascii_digit()),
-                        punct.spacing() == Spacing::Joint || !text.ends_with('.'),
-                    ),
-                    '!' | '&' if !text.ends_with('&') => (false, true),
-                    _ => (false, punct.spacing() == Spacing::Joint),
-                },
-                TokenTree::Group(group) => (
-                    group.delimiter() == Delimiter::Parenthesis
-                        && text.rsplit(' ').next().is_some_and(|last| last.contains(['.', ':']))
-                        && text.ends_with(char::is_alphanumeric),
-                    false,
-                ),
-                _ => (false, false),
-            };
-            if !glued && !tight_before {
-                text.push(' ');
-            }
-            glued = tight_after;
-            append_line(&mut text, &token.to_string());
-            if text.len() > TEXT_LIMIT {
-                return text.chars().take(TEXT_LIMIT).chain("...".chars()).collect();
-            }
-        }
-        text
+    /// These tokens as they were written, on one line.
+    pub(super) fn text(&self, range: Range<usize>) -> String {
+        text::one_line(&self.tokens[range])
     }
-}
-
-fn append_line(text: &mut String, token: &str) {
-    if !token.contains('\n') {
-        return text.push_str(token);
-    }
-    text.push_str(&token.lines().take(TEXT_LIMIT).map(str::trim).collect::<Vec<_>>().join(" "));
 }

@@ -37,27 +37,40 @@ pub(super) fn is_unit(word: &str) -> bool {
     TIME_UNITS.iter().chain(&SIZE_UNITS).any(|(unit, _)| *unit == word)
 }
 
+pub(super) fn has_unit(literal: &Literal) -> bool {
+    split_unit(literal).is_some_and(|(_, unit)| is_unit(&unit))
+}
+
+/// The unit that a word such as `seconds` or `MS` stands for.
+pub(super) fn meant_unit(word: &str) -> Option<&'static str> {
+    let word = word.to_lowercase();
+    let word = word.strip_suffix('s').filter(|singular| singular.len() > 1).unwrap_or(&word);
+    Some(match word {
+        "ns" | "nano" | "nanosecond" => "ns",
+        "us" | "usec" | "micro" | "microsecond" => "us",
+        "ms" | "msec" | "milli" | "millisecond" => "ms",
+        "s" | "sec" | "second" => "s",
+        "m" | "min" | "minute" => "m",
+        "h" | "hr" | "hour" => "h",
+        _ => return None,
+    })
+}
+
 pub(super) fn nanoseconds(literal: &Literal) -> Result<u64, String> {
     let Some((number, unit)) = split_unit(literal) else {
         return Err("expected a duration such as `100ms`, with no quotes".to_owned());
     };
     let Some((_, factor)) = TIME_UNITS.iter().find(|(name, _)| *name == unit) else {
-        let lower = unit.to_lowercase();
-        let guesses = [
-            ("min", "m"),
-            ("mil", "ms"),
-            ("ms", "ms"),
-            ("mic", "us"),
-            ("us", "us"),
-            ("s", "s"),
-            ("h", "h"),
-            ("n", "ns"),
-        ];
-        return Err(match guesses.iter().find(|(start, _)| lower.starts_with(start)) {
-            _ if unit.is_empty() => format!(
-                "this duration has no unit; write `{number}ms` or `{number}s` (the units are {UNIT_LIST})"
-            ),
-            Some((_, guess)) => format!("unknown unit `{unit}`; write `{number}{guess}`"),
+        return Err(match meant_unit(&unit) {
+            Some(meant) => format!("unknown unit `{unit}`; write `{number}{meant}`"),
+            None if unit.is_empty() => {
+                format!(
+                    "this duration has no unit; write `{number}ms` or `{number}s` (the units are {UNIT_LIST})"
+                )
+            }
+            None if unit.contains(|c: char| c.is_ascii_digit()) => {
+                "a duration has one number and one unit, such as `90s` or `1.5m`".to_owned()
+            }
             None => format!("unknown unit `{unit}`; a duration takes {UNIT_LIST}"),
         });
     };
@@ -107,9 +120,17 @@ pub(super) fn bytes(literal: &Literal) -> Result<Vec<u8>, String> {
         Lit::CStr(text) => Ok(text.value().into_bytes_with_nul()),
         Lit::Char(c) => Err(format!("a character is not data; write the string {:?}", c.value().to_string())),
         Lit::Byte(_) => Err(format!("a number needs its format; write `u8 {literal}`")),
-        Lit::Int(int) if int.suffix().is_empty() => Err(format!(
-            "a number needs its format; write `u8 {literal}`, `u16be {literal}` or the like, or `\"{literal}\"` for text"
-        )),
+        Lit::Int(int) => {
+            let written = literal.to_string();
+            let number = written.trim_end_matches(int.suffix()).trim_end_matches('_');
+            let other = match number.strip_prefix("0x") {
+                Some(digits) => format!("`hex \"{digits}\"`"),
+                None => format!("`\"{number}\"` for text"),
+            };
+            Err(format!(
+                "a number needs its format; write `u8 {number}`, `u16be {number}` or the like, or {other}"
+            ))
+        }
         _ => Err("expected a string, a byte string, `hex \"..\"` or `(expr)`".to_owned()),
     }
 }

@@ -2,7 +2,9 @@
 
 mod arms;
 mod blocks;
+mod control;
 mod cursor;
+mod habits;
 mod hex;
 mod literals;
 mod options;
@@ -15,8 +17,10 @@ mod regex {
         None
     }
 }
+mod rust;
 mod steps;
 mod terms;
+mod text;
 mod values;
 mod vocabulary;
 

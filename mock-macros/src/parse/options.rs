@@ -2,24 +2,22 @@
 
 use std::net::IpAddr;
 
-use proc_macro2::{Delimiter, Group, Ident, TokenTree};
+use proc_macro2::{Delimiter, Ident, TokenStream, TokenTree};
 
 use super::cursor::Cursor;
-use super::parser::{Parser, needs_feature};
+use super::parser::{Parser, needs_feature, within_limit};
 use super::values::Field;
-use super::{literals, vocabulary};
+use super::{literals, rust, vocabulary};
 use crate::error::{Error, Result};
 use crate::tokens::{group, is_punct};
-use crate::tree::{Server, Setting, SettingValue, Transport, Value};
+use crate::tree::{Server, Setting, SettingValue, Transport};
 
 impl Parser<'_> {
     pub(super) fn option(&mut self, cursor: &mut Cursor, name: Ident, server: &mut Server) -> Result<()> {
         let word = name.to_string();
         if !vocabulary::OPTIONS.contains(&word.as_str()) {
-            let fix = match vocabulary::nearest(&word, &vocabulary::OPTIONS) {
-                Some(option) => format!("did you mean `{option}`?"),
-                None => format!("the options are {}", vocabulary::list(&vocabulary::OPTIONS)),
-            };
+            let fix = vocabulary::guess(&word, &vocabulary::OPTIONS)
+                .unwrap_or_else(|| format!("the options are {}", vocabulary::list(&vocabulary::OPTIONS)));
             return Err(Error::new(name.span(), format!("unknown option `{word}`; {fix}")));
         }
         if let Some(block) = server.blocks.first() {
@@ -40,7 +38,7 @@ impl Parser<'_> {
             return Err(cursor.error(format!("expected `=`, as in `{word} = ..;`")));
         }
         let value = if word == "transport" {
-            self.transport(cursor, server)?
+            Self::transport(cursor, server)?
         } else {
             self.option_value(cursor, &word)?
         };
@@ -48,18 +46,15 @@ impl Parser<'_> {
         if cursor.follows_braces() { Ok(()) } else { self.terminator(cursor, "option") }
     }
 
-    fn transport(&self, cursor: &mut Cursor, server: &mut Server) -> Result<SettingValue> {
+    fn transport(cursor: &mut Cursor, server: &mut Server) -> Result<SettingValue> {
         // A `$x:expr` that is one word is that word here, since no Rust can stand in this place.
-        let written = cursor
-            .peek()
-            .filter(|_| !cursor.at_group(Delimiter::Parenthesis))
-            .map(|token| self.rust(token.clone().into(), token.span(), ""))
-            .transpose()?;
-        let word = written.map(|tokens| tokens.to_string()).unwrap_or_default();
+        let written: TokenStream = cursor.peek().cloned().into_iter().collect();
+        within_limit(&written, cursor.span())?;
+        let word = written.to_string();
         server.transport = Transport::ALL.into_iter().find(|transport| transport.name() == word);
         if server.transport.is_none() {
-            let guess = vocabulary::nearest(word.trim_matches('"'), &Transport::ALL.map(Transport::name));
-            let fix = guess.map(|guess| format!("; did you mean `{guess}`?")).unwrap_or_default();
+            let guess = vocabulary::guess(word.trim_matches('"'), &Transport::ALL.map(Transport::name));
+            let fix = guess.map(|guess| format!("; {guess}")).unwrap_or_default();
             return Err(cursor.error(format!("`transport` is the bare word `tcp`, `unix` or `memory`{fix}")));
         }
         cursor.skip();
@@ -67,26 +62,31 @@ impl Parser<'_> {
     }
 
     fn option_value(&mut self, cursor: &mut Cursor, name: &str) -> Result<SettingValue> {
-        if let Some(expr) = self.assigned_rust(cursor)? {
+        let is_dotted =
+            is_punct(cursor.ahead(1), '.') && matches!(cursor.ahead(2), Some(TokenTree::Literal(_)));
+        if name == "host" && cursor.at_literal() && is_dotted {
+            return Err(cursor.error("a host goes in quotes, as in `host = \"127.0.0.1\";`"));
+        }
+        if name == "tls" && cursor.at_word("true") {
+            return Err(cursor.error(
+                "to speak TLS, make `starttls;` the first step; this option only sets what it presents",
+            ));
+        }
+        if let Some(expr) = rust::assigned(cursor)? {
             return Ok(SettingValue::Rust(expr));
         }
         let field = match name {
             "timeout" => {
-                return Ok(if let Value::Fixed(time) = self.duration(cursor)? {
-                    SettingValue::Nanoseconds(time)
-                } else {
-                    SettingValue::None
-                });
+                return Ok(self
+                    .duration(cursor)?
+                    .fixed()
+                    .map_or(SettingValue::None, SettingValue::Nanoseconds));
             }
             "port" => Field { name, range: 0..=u16::MAX.into(), sized: false },
             "max_buffer" | "capacity" => Field::bytes(name, 1),
             _ => return self.text_option(cursor, name),
         };
-        Ok(if let Value::Fixed(number) = self.number(cursor, &field)? {
-            SettingValue::Number(number)
-        } else {
-            SettingValue::None
-        })
+        Ok(self.number(cursor, &field)?.fixed().map_or(SettingValue::None, SettingValue::Number))
     }
 
     fn text_option(&mut self, cursor: &mut Cursor, name: &str) -> Result<SettingValue> {
@@ -107,31 +107,5 @@ impl Parser<'_> {
             _ => return Err(Error::new(span, format!("`{name}` takes a closure, such as `|failure| ..`"))),
         }
         Ok(SettingValue::Rust(group(Delimiter::Parenthesis, cursor.since(start), span)))
-    }
-
-    /// The Rust after an `=`, put in parentheses. `None` if one literal of the language stands there.
-    pub(super) fn assigned_rust(&self, cursor: &mut Cursor) -> Result<Option<Group>> {
-        let sign = usize::from(cursor.at('-'));
-        let after = cursor.ahead(sign + 1);
-        let ends = after.is_none()
-            || [';', ',', '#', '>'].into_iter().any(|punct| is_punct(after, punct))
-            || matches!(after, Some(TokenTree::Ident(word)) if word != "as");
-        if ends && matches!(cursor.ahead(sign), Some(TokenTree::Literal(_))) {
-            return Ok(None);
-        }
-        let (start, span) =
-            (cursor.position, if cursor.at(';') { cursor.previous_span() } else { cursor.span() });
-        let tokens = cursor.take_until(|cursor| {
-            cursor.at(';') || cursor.at('#') || vocabulary::begins_step_after_rust(cursor)
-        });
-        let tokens = self.rust(tokens, span, "a value after `=`")?;
-        Ok(Some(match tokens.clone().into_iter().next() {
-            Some(TokenTree::Group(own))
-                if cursor.position == start + 1 && own.delimiter() == Delimiter::Parenthesis =>
-            {
-                own
-            }
-            _ => group(Delimiter::Parenthesis, tokens, span),
-        }))
     }
 }

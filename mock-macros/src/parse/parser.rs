@@ -1,13 +1,13 @@
 //! The parser's state, and the pieces of syntax that blocks, steps and arms share.
 
-use proc_macro2::{Delimiter, Group, Span, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Group, Span, TokenStream};
 use syn::Lit;
 
 use super::cursor::Cursor;
 use super::vocabulary;
 use crate::error::{Error, Errors, Result};
 use crate::tokens::levels;
-use crate::tree::{Arg, ArgKind, Site};
+use crate::tree::{Arg, ArgKind};
 
 /// Every later pass recurses, so this is what keeps the stack small.
 const DEEPEST: usize = 64;
@@ -28,6 +28,11 @@ fn too_deep(span: Span) -> Error {
     )
 }
 
+/// Rejects Rust whose brackets are nested too deeply.
+pub(super) fn within_limit(rust: &TokenStream, span: Span) -> Result<()> {
+    if levels(rust).any(|(depth, _)| depth > DEEPEST) { Err(too_deep(span)) } else { Ok(()) }
+}
+
 impl<'a> Parser<'a> {
     pub(super) fn new(errors: &'a mut Errors) -> Self {
         Self { errors, args: Vec::new(), depth: 0 }
@@ -41,20 +46,6 @@ impl<'a> Parser<'a> {
         let parsed = parse(self);
         self.depth -= 1;
         parsed
-    }
-
-    /// Takes in a piece of the user's Rust, which must not be empty.
-    pub(super) fn rust(&self, tokens: TokenStream, span: Span, what: &str) -> Result<TokenStream> {
-        if tokens.is_empty() {
-            return Err(Error::new(span, format!("expected {what} here")));
-        }
-        if levels(&tokens).any(|(depth, _)| depth > DEEPEST) { Err(too_deep(span)) } else { Ok(tokens) }
-    }
-
-    /// `(expr)`, if that is next.
-    pub(super) fn expr(&self, cursor: &mut Cursor) -> Result<Option<Group>> {
-        let Some(expr) = cursor.eat_parenthesized() else { return Ok(None) };
-        self.rust(expr.stream(), expr.span(), "a Rust expression").map(|_| Some(expr))
     }
 
     pub(super) fn add_arg(&mut self, kind: ArgKind, expr: Group) -> usize {
@@ -88,18 +79,6 @@ impl<'a> Parser<'a> {
         lines.join(" ")
     }
 
-    /// `if COND`, if that is next.
-    pub(super) fn guard(&self, cursor: &mut Cursor) -> Result<Option<TokenStream>> {
-        let span = cursor.span();
-        if !cursor.eat_word("if") {
-            return Ok(None);
-        }
-        let condition = cursor.take_until(|cursor| {
-            cursor.at(';') || cursor.at_pair('=', '>') || vocabulary::begins_step_after_rust(cursor)
-        });
-        self.rust(condition, span, "a condition after `if`").map(Some)
-    }
-
     /// Takes the `;` after a step or the like. If it is only missing, parsing goes on as if it were there.
     pub(super) fn terminator(&mut self, cursor: &mut Cursor, what: &str) -> Result<()> {
         if cursor.eat(';') || (cursor.is_empty() && !cursor.in_angles) {
@@ -119,33 +98,9 @@ impl<'a> Parser<'a> {
             self.errors.add(cursor.span(), format!("the {what} ends with `;`, not `,`"));
             cursor.skip();
         } else {
-            return Err(
-                cursor.error(format!("expected `;` to end the {what}, found {}", describe(cursor.peek())))
-            );
+            return Err(cursor.error(format!("expected `;` to end the {what}, found {}", cursor.found())));
         }
         Ok(())
-    }
-}
-
-/// The site of what stands from `start` up to `end`. `ending` stands in for what follows.
-pub(super) fn site(
-    cursor: &Cursor,
-    span: Span,
-    (start, end): (usize, usize),
-    ending: &str,
-    description: String,
-) -> Site {
-    Site { span, text: cursor.text(start, end) + ending, description }
-}
-
-pub(super) fn describe(token: Option<&TokenTree>) -> String {
-    match token {
-        None => "nothing".to_owned(),
-        Some(TokenTree::Group(group)) if group.delimiter() == Delimiter::Brace => "`{ .. }`".to_owned(),
-        Some(TokenTree::Group(group)) if group.delimiter() == Delimiter::Bracket => "`[ .. ]`".to_owned(),
-        Some(TokenTree::Group(_)) => "a Rust expression".to_owned(),
-        Some(TokenTree::Literal(_)) => "a literal".to_owned(),
-        Some(token) => format!("`{token}`"),
     }
 }
 

@@ -4,6 +4,7 @@ use proc_macro2::{Ident, Span};
 use regex_syntax::ParserBuilder;
 use regex_syntax::hir::{Hir, HirKind};
 
+use crate::tokens::can_be_raw;
 use crate::tree::Regex;
 
 /// Always `Some`. The stand-in for a build without the feature gives `None`.
@@ -48,9 +49,10 @@ fn named_groups<'a>(hir: &'a Hir, names: &mut Vec<&'a str>) {
 
 /// The variable has the literal's hygiene, so the Rust beside it can see it. A keyword becomes `r#type`.
 fn variable(name: &str, span: Span) -> Result<Ident, String> {
-    let is_plain = name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
-    if !is_plain || ["_", "self", "Self", "super", "crate"].contains(&name) {
-        return Err(format!("the group `{name}` becomes a variable, so it needs a name that one can have"));
+    if !can_be_raw(name) || name == "conn" {
+        return Err(format!(
+            "the group `{name}` becomes a variable, which cannot have that name; choose another"
+        ));
     }
     Ok(Ident::new_raw(name, span))
 }

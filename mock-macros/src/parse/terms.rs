@@ -1,13 +1,13 @@
 //! Data and patterns.
 
-use proc_macro2::{Delimiter, Span, TokenTree};
+use proc_macro2::{Delimiter, Ident, Span, TokenTree};
 
 use super::cursor::Cursor;
-use super::parser::{Parser, describe, needs_feature};
-use super::values::{Field, expected};
-use super::{hex, literals, regex, vocabulary};
+use super::parser::{Parser, needs_feature};
+use super::values::Field;
+use super::{habits, hex, literals, regex, rust, vocabulary};
 use crate::error::{Error, Result};
-use crate::tokens::{group, is_punct};
+use crate::tokens::{group, is_group, is_punct};
 use crate::tree::{ArgKind, Frame, Int, Term, TermKind, Value};
 
 /// Whether a term could begin here, and not the next step.
@@ -15,50 +15,92 @@ fn begins_term(cursor: &Cursor) -> bool {
     match cursor.peek() {
         Some(TokenTree::Literal(_)) => true,
         Some(TokenTree::Group(group)) => group.delimiter() != Delimiter::Brace,
-        Some(TokenTree::Ident(_)) => cursor.word().is_none_or(|word| {
-            word != "if" && (!vocabulary::STEPS.contains(&word.as_str()) || is_punct(cursor.ahead(1), ']'))
-        }),
+        Some(TokenTree::Ident(_)) => cursor.word().is_none_or(|word| !vocabulary::is_step(&word)),
         _ => cursor.at_pair('.', '.') || cursor.at('&'),
     }
+}
+
+/// Whether the next word is no term and has an operand, so that a `;` is what is missing before it.
+fn is_misspelt_step(cursor: &Cursor) -> bool {
+    cursor.word().is_some_and(|word| !vocabulary::is_term(&word))
+        && matches!(cursor.ahead(1), Some(TokenTree::Literal(_) | TokenTree::Ident(_)))
 }
 
 impl Parser<'_> {
     /// One term or more, with commas between.
     pub(super) fn terms(&mut self, cursor: &mut Cursor) -> Result<Vec<Term>> {
-        let mut terms = vec![self.term(cursor)?];
+        let mut terms = Vec::new();
         loop {
-            if cursor.at(',') {
-                // Before the next step, a comma is a mistyped `;`.
-                cursor.skip();
-                if cursor.is_empty() || cursor.at(';') {
+            let term = self.term(cursor)?;
+            let has_one_term = matches!(term.kind, TermKind::Frame(_, Some(_)))
+                && !is_group(cursor.previous(), Delimiter::Bracket);
+            terms.push(term);
+            if cursor.eat(',') {
+                if cursor.is_empty() || cursor.at(';') || cursor.at_word("if") {
                     return Ok(terms);
                 }
-                if cursor.word().is_some_and(|word| vocabulary::STEPS.contains(&word.as_str()))
-                    && matches!(cursor.ahead(1), Some(TokenTree::Literal(_) | TokenTree::Ident(_)))
-                {
+                // Before the next step, a comma is a mistyped `;`.
+                if vocabulary::begins_step(cursor) {
                     cursor.position -= 1;
                     return Ok(terms);
                 }
-            } else if begins_term(cursor) && cursor.word().is_none_or(|word| vocabulary::is_term(&word)) {
-                self.errors.add(cursor.span(), "missing `,` before this term");
-            } else {
+            } else if !begins_term(cursor)
+                || habits::after_terms(cursor).is_some()
+                || is_misspelt_step(cursor)
+            {
                 return Ok(terms);
+            } else if has_one_term {
+                return Err(cursor
+                    .error("a frame takes one term; put several in brackets, as in `line [\"USER \", ..]`"));
+            } else {
+                self.errors.push(cursor.error("missing `,` before this term"));
             }
-            terms.push(self.term(cursor)?);
         }
     }
 
     fn term(&mut self, cursor: &mut Cursor) -> Result<Term> {
-        let mut capture = None;
-        if let (Some(name), true) = (cursor.ident(), is_punct(cursor.ahead(1), '@')) {
-            if name == "conn" {
-                self.errors.add(name.span(), "`conn` is the connection; give the capture another name");
-            }
-            capture = Some(name.clone()).filter(|name| name != "_");
-            cursor.position += 2;
-        }
+        let capture = self.capture(cursor)?;
         let span = cursor.span();
-        Ok(Term { span, capture, kind: self.term_kind(cursor, span)? })
+        let kind = self.term_kind(cursor, span)?;
+        Ok(Term { extent: cursor.extent(span), capture, kind })
+    }
+
+    /// `name @`, if that is next.
+    fn capture(&mut self, cursor: &mut Cursor) -> Result<Option<Ident>> {
+        if cursor.at_word("mut") {
+            return Err(
+                cursor.error("a capture cannot be `mut`; add `let mut name = name;` as the next step")
+            );
+        }
+        let Some(name) = cursor.ident().cloned() else { return Ok(None) };
+        let word = name.to_string();
+        let assigns = (is_punct(cursor.ahead(1), '=') && !is_punct(cursor.ahead(2), '>'))
+            || (is_punct(cursor.ahead(1), ':') && !is_punct(cursor.ahead(2), ':'));
+        let is_reversed = vocabulary::is_term(&word)
+            && matches!(cursor.ahead(2), Some(TokenTree::Ident(after)) if !vocabulary::is_term(&after.to_string()))
+            && (cursor.ahead(3).is_none()
+                || is_punct(cursor.ahead(3), ';')
+                || is_punct(cursor.ahead(3), ','));
+        if assigns && !vocabulary::is_term(&word) {
+            cursor.skip();
+            self.errors.push(cursor.error(format!("a capture is written with `@`: `{word} @ ..`")));
+            cursor.skip();
+            return Ok(Some(name));
+        }
+        if !is_punct(cursor.ahead(1), '@') {
+            return Ok(None);
+        }
+        if is_reversed {
+            return Err(cursor.error(habits::NAME_FIRST));
+        }
+        if word == "conn" {
+            self.errors.add(name.span(), "`conn` is the connection; give the capture another name");
+        } else if vocabulary::KEYWORDS.split(' ').any(|keyword| keyword == word) {
+            self.errors
+                .add(name.span(), format!("`{word}` is a Rust keyword; give the capture another name"));
+        }
+        cursor.position += 2;
+        Ok(Some(name).filter(|_| word != "_"))
     }
 
     fn term_kind(&mut self, cursor: &mut Cursor, span: Span) -> Result<TermKind> {
@@ -68,17 +110,20 @@ impl Parser<'_> {
                 literals::bytes(&literal).map(|bytes| TermKind::Bytes(Value::Fixed(bytes))),
             ));
         }
-        if let Some(expr) = self.expr(cursor)? {
+        if let Some(expr) = rust::parenthesized(cursor)? {
             return Ok(TermKind::Bytes(Value::Arg(self.add_arg(ArgKind::Data, expr))));
         }
         if cursor.eat_pair('.', '.') {
+            if cursor.eat('.') {
+                self.errors.add(cursor.extent(span), "all the rest is `..`, with two dots");
+            }
             return Ok(TermKind::Rest);
         }
         let Some(word) = cursor.word() else {
             return Err(match cursor.peek() {
                 Some(TokenTree::Ident(_)) => cursor.error("a term takes one name; remove one of the two"),
                 _ if cursor.at_group(Delimiter::Bracket) => cursor.error("`[ ]` holds the content of a frame, as in `line [..]`; for bytes, write `hex \"0a 0b\"` or `([10, 11])`"),
-                _ => expected(cursor, "a term such as `\"text\"`, `hex \"0a\"`, `line` or `(expr)`"),
+                _ => rust::expected(cursor, "a term such as `\"text\"`, `hex \"0a\"`, `line` or `(expr)`"),
             });
         };
         if !vocabulary::is_term(&word) {
@@ -86,12 +131,7 @@ impl Parser<'_> {
         }
         cursor.skip();
         if let Some(format) = Int::named(&word) {
-            let field = Field { name: format.name, range: format.range(), sized: true };
-            let has_value = cursor.at('-')
-                || (begins_term(cursor)
-                    && cursor.word().is_none_or(|word| !vocabulary::is_term(&word))
-                    && !is_punct(cursor.ahead(1), '@'));
-            return Ok(TermKind::Int(format, has_value.then(|| self.number(cursor, &field)).transpose()?));
+            return self.integer(cursor, format);
         }
         match word.as_str() {
             "hex" => self.hex(cursor),
@@ -103,6 +143,16 @@ impl Parser<'_> {
             "json" => self.json(cursor, span),
             _ => self.regex(cursor, span),
         }
+    }
+
+    fn integer(&mut self, cursor: &mut Cursor, format: Int) -> Result<TermKind> {
+        let field = Field { name: format.name, range: format.range(), sized: true };
+        let has_value = (cursor.at('-') && !cursor.at_pair('-', '>'))
+            || (begins_term(cursor)
+                && cursor.word().is_none_or(|word| !vocabulary::is_term(&word) && word != "as")
+                && !cursor.at_pair('.', '.')
+                && !is_punct(cursor.ahead(1), '@'));
+        Ok(TermKind::Int(format, has_value.then(|| self.number(cursor, &field)).transpose()?))
     }
 
     fn or_invalid(&mut self, span: Span, term: std::result::Result<TermKind, String>) -> TermKind {
@@ -119,7 +169,7 @@ impl Parser<'_> {
             || is_punct(next, ':')
             || (is_punct(next, '.') && !is_punct(cursor.ahead(2), '.'))
         {
-            self.errors.push(expected(cursor, "a term"));
+            self.errors.push(rust::expected(cursor, "a term"));
             return Ok(TermKind::Invalid);
         }
         let span = cursor.span();
@@ -173,36 +223,41 @@ impl Parser<'_> {
     }
 
     fn frame(&mut self, cursor: &mut Cursor, span: Span, frame: Frame) -> Result<TermKind> {
+        // Braces at the end of a step are no arm's body.
+        if cursor.at_group(Delimiter::Brace) && is_punct(cursor.ahead(1), ';') {
+            return Err(cursor.error("a frame's terms go in square brackets: `[term, term]`"));
+        }
         if !begins_term(cursor) {
             return Ok(TermKind::Frame(frame, None));
         }
-        let content = self.nested(span, |parser| {
-            if !cursor.at_group(Delimiter::Bracket) {
-                return Ok(vec![parser.term(cursor)?]);
-            }
-            let Some(mut inside) = cursor
-                .eat_group(Delimiter::Bracket)
-                .map(|brackets| Cursor::inside(&brackets))
-                .filter(|inside| !inside.is_empty())
-            else {
-                return Ok(Vec::new());
-            };
-            let terms = parser.terms(&mut inside)?;
-            if inside.is_empty() {
-                Ok(terms)
-            } else {
-                Err(Error::new(
-                    inside.span(),
-                    format!("expected `,` or `]`, found {}", describe(inside.peek())),
-                ))
-            }
-        })?;
+        let content = self.nested(span, |parser| parser.content(cursor))?;
         Ok(TermKind::Frame(frame, Some(content)))
+    }
+
+    /// One term, or any number in brackets.
+    fn content(&mut self, cursor: &mut Cursor) -> Result<Vec<Term>> {
+        let mut inside = match cursor.peek() {
+            Some(TokenTree::Group(brackets)) if brackets.delimiter() == Delimiter::Bracket => {
+                Cursor::inside(brackets)
+            }
+            _ => return Ok(vec![self.term(cursor)?]),
+        };
+        cursor.skip();
+        let terms = if inside.is_empty() { Vec::new() } else { self.terms(&mut inside)? };
+        if inside.is_empty() {
+            return Ok(terms);
+        }
+        let unexpected =
+            || Error::new(inside.span(), format!("expected `,` or `]`, found {}", inside.found()));
+        Err(habits::after_terms(&inside).unwrap_or_else(unexpected))
     }
 
     fn until(&mut self, cursor: &mut Cursor, span: Span) -> Result<TermKind> {
         let wrong =
             cursor.error("`until` takes its delimiter as a string, `hex \"..\"` with no `??`, or `(expr)`");
+        if cursor.at_word("eof") {
+            return Err(cursor.error("for all up to EOF, write `..` in place of `until eof`"));
+        }
         if !begins_term(cursor) {
             return Err(wrong);
         }
@@ -218,19 +273,23 @@ impl Parser<'_> {
         let value = match cursor.peek().cloned() {
             Some(TokenTree::Group(written)) => {
                 cursor.skip();
-                let tokens = if let Delimiter::Brace | Delimiter::Bracket = written.delimiter() {
-                    TokenTree::Group(written.clone()).into()
-                } else {
-                    written.stream()
-                };
-                Some(group(
-                    Delimiter::Parenthesis,
-                    self.rust(tokens, written.span(), "a value")?,
-                    written.span(),
-                ))
+                let is_literal = matches!(written.delimiter(), Delimiter::Brace | Delimiter::Bracket);
+                let tokens =
+                    if is_literal { TokenTree::Group(written.clone()).into() } else { written.stream() };
+                let tokens = rust::checked(tokens, written.span(), "a value")?;
+                Some(group(Delimiter::Parenthesis, tokens, written.span()))
+            }
+            Some(TokenTree::Literal(_)) => {
+                return Err(cursor
+                    .error("`json` takes its value with no quotes around it, as in `json { \"id\": 1 }`"));
+            }
+            Some(TokenTree::Ident(word)) if !including && cursor.precedes_braces() => {
+                return Err(
+                    cursor.error(format!("unknown word `{word}`; to allow further keys, write `including`"))
+                );
             }
             _ if including || begins_term(cursor) => {
-                return Err(expected(cursor, "`{ .. }`, `[ .. ]` or `(value)` after `json`"));
+                return Err(rust::expected(cursor, "`{ .. }`, `[ .. ]` or `(value)` after `json`"));
             }
             _ => None,
         };

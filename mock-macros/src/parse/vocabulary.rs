@@ -1,11 +1,12 @@
 //! The language's words, and what to say about a word that is not one of them.
 
-use proc_macro2::TokenTree;
+use proc_macro2::{Delimiter, TokenTree};
 
 use super::cursor::Cursor;
+use super::habits;
 use crate::tree::Int;
 
-pub(super) const STEPS: [&str; 28] = [
+const STEPS: [&str; 28] = [
     "recv",
     "send",
     "sleep",
@@ -50,50 +51,58 @@ pub(super) const OPTIONS: [&str; 10] = [
 ];
 const TERMS: [&str; 8] = ["hex", "line", "netstring", "prefixed", "take", "until", "json", "regex"];
 
-/// Words from other libraries and from habit, with their spelling here.
-const OTHER_STEPS: [(&[&str], &str); 13] = [
-    (&["recvline", "recv_line", "readline", "read_line"], "`recv line`"),
-    (&["packrecv"], "`recv hex`"),
-    (&["packsend"], "`send hex`"),
-    (&["sendline", "send_line", "writeline", "writeln"], "`send line`"),
-    (&["read", "receive", "expect"], "`recv`"),
-    (&["write", "reply", "respond"], "`send`"),
-    (&["delay", "pause"], "`sleep`"),
-    (&["disconnect", "drop", "end", "stop", "return"], "`close;`"),
-    (&["match", "select", "choice", "either"], "`recv { PATTERN => { steps } }`"),
-    (&["repeat"], "`for _ in 0..n { steps }`"),
-    (&["eof"], "`recv eof;`"),
-    (&["call", "include"], "`run (script);`"),
-    (&["tls", "start_tls"], "`starttls;`"),
+/// Words from other libraries and from habit, each with what to do here.
+type Advice = [(&'static [&'static str], &'static str)];
+
+const OTHER_STEPS: &Advice = &[
+    (&["recvline", "recv_line", "readline", "read_line"], "write `recv line`"),
+    (&["packrecv"], "write `recv hex`"),
+    (&["packsend"], "write `send hex`"),
+    (&["sendline", "send_line", "writeline", "writeln"], "write `send line`"),
+    (&["read", "receive", "expect"], "write `recv`"),
+    (&["write", "reply", "respond"], "write `send`"),
+    (&["delay", "pause"], "write `sleep`"),
+    (&["disconnect", "drop", "end", "stop", "return"], "write `close;`"),
+    (&["select", "choice", "either"], "write `recv { PATTERN => { steps } }`"),
+    (&["match"], "choose by input with `recv { PATTERN => { steps } }`, or by a value with `if`"),
+    (&["optional", "maybe"], habits::OPTIONAL),
+    (&["repeat"], "write `for _ in 0..n { steps }`"),
+    (&["eof"], "write `recv eof;`"),
+    (&["call", "include"], "write `run (script);`"),
+    (&["tls", "start_tls"], "write `starttls;`"),
+    (&["flush"], "remove it, since `send` writes at once"),
+    (&["accept", "listen"], "remove it, since each `conn` block accepts its connection"),
 ];
-const OTHER_TERMS: [(&[&str], &str); 6] = [
-    (&["bytes", "chunk", "skip"], "`take 4` for any 4 bytes, or `hex \"0a 0b\"` for given ones"),
-    (&["any", "rest", "_"], "`..` for all the rest, `take 1` for one byte, or `line` for any line"),
-    (&["byte"], "`u8`"),
-    (&["crlf"], "`\"\\r\\n\"`, or put `line` before the text"),
-    (&["packstring"], "`prefixed u16be`, `prefixed u32be` or the like"),
-    (&["eof"], "`recv eof;` as a step of its own"),
+const OTHER_TERMS: &Advice = &[
+    (&["bytes", "chunk", "skip"], "write `take 4` for any 4 bytes, or `hex \"0a 0b\"` for given ones"),
+    (&["any", "rest", "_"], "write `..` for all the rest, `take 1` for one byte, or `line` for any line"),
+    (&["byte"], "write `u8`"),
+    (&["crlf"], "write `\"\\r\\n\"`, or put `line` before the text"),
+    (&["packstring"], "write `prefixed u16be`, `prefixed u32be` or the like"),
+    (&["eof", "close"], "write `recv eof;` as a step of its own"),
+    (&["starts_with", "prefix"], "for a line with this start, write `line [\"USER \", ..]`"),
+    (&["contains", "containing"], "for a line with this in it, write `line [until \"text\", ..]`"),
+    (&["as", "into"], habits::NAME_FIRST),
+    (&["timeout", "within"], habits::DEADLINE),
+    (&["f32", "f32be", "f32le", "f64", "f64be", "f64le"], "write `(value.to_be_bytes())` or the like"),
 ];
+/// Rust's keywords, which a variable cannot have as its name.
+pub(super) const KEYWORDS: &str = "abstract as async await become box break const continue crate do dyn else \
+    enum extern false final fn for if impl in let loop macro match mod move mut override priv pub ref return \
+    self Self static struct super trait true try type typeof unsafe unsized use virtual where while yield";
 
 pub(super) fn begins_item(word: &str) -> bool {
-    STEPS.contains(&word) || BLOCKS.contains(&word) || OPTIONS.contains(&word)
+    is_step(word) || BLOCKS.contains(&word) || OPTIONS.contains(&word)
 }
 
-/// Whether Rust that lacks its `;` has run into the next step. Two operands in a row are never Rust.
-pub(super) fn begins_step_after_rust(cursor: &Cursor) -> bool {
-    let is_operand = |token: Option<&TokenTree>| match token {
-        Some(TokenTree::Ident(word)) => ![
-            "as", "mut", "in", "let", "if", "else", "match", "return", "move", "ref", "while", "break", "fn",
-            "const", "dyn", "impl",
-        ]
-        .iter()
-        .any(|keyword| word == keyword),
-        Some(TokenTree::Punct(punct)) => punct.as_char() == '?',
-        other => other.is_some(),
-    };
-    let is_rust_too = |word: &str| ["if", "for", "while", "loop", "break", "continue"].contains(&word);
-    cursor.word().is_some_and(|word| begins_item(&word) && !is_rust_too(&word))
-        && is_operand(cursor.previous())
+pub(super) fn is_step(word: &str) -> bool {
+    STEPS.contains(&word)
+}
+
+/// Whether a step with an operand begins here, and not a variable of the same name.
+pub(super) fn begins_step(cursor: &Cursor) -> bool {
+    cursor.word().is_some_and(|word| is_step(&word))
+        && matches!(cursor.ahead(1), Some(TokenTree::Literal(_) | TokenTree::Ident(_)))
 }
 
 pub(super) fn nearest<'a>(word: &str, known: &[&'a str]) -> Option<&'a str> {
@@ -109,31 +118,36 @@ pub(super) fn list(words: &[&str]) -> String {
     words.iter().map(|word| format!("`{word}`")).collect::<Vec<_>>().join(", ")
 }
 
-fn spelling(word: &str, others: &[(&[&str], &'static str)]) -> Option<&'static str> {
-    others.iter().find(|(words, _)| words.contains(&word)).map(|(_, here)| *here)
+fn advice(word: &str, others: &Advice) -> Option<String> {
+    others.iter().find(|(words, _)| words.contains(&word)).map(|(_, advice)| (*advice).to_owned())
 }
 
-pub(super) fn unknown_step(word: &str, looks_like_rust: bool) -> String {
-    let fix = if BLOCKS.contains(&word) && !looks_like_rust {
-        return format!(
-            "`{word}` is a block, so it goes at the top level of `mock_server!`, after the closing brace of the one before"
-        );
-    } else if word == "else" {
-        return "`else` must follow the braces of an `if`, with no `;` between".to_owned();
-    } else if word == "after" {
-        return "`after` is an arm: write `recv { PATTERN => { .. } after 1s => { .. } }`, or `sleep 1s;` to pause".to_owned();
-    } else if looks_like_rust {
-        return "Rust goes in a `code { .. }` step".to_owned();
-    } else if let Some(here) = spelling(word, &OTHER_STEPS) {
-        format!("write {here}")
-    } else if is_term(word) {
-        format!("it is a term, so write `recv {word} ..` or `send {word} ..`")
-    } else if let Some(step) = nearest(word, &STEPS) {
-        format!("did you mean `{step}`?")
-    } else {
-        format!("the steps are {}", list(&STEPS))
-    };
-    format!("unknown step `{word}`; {fix}")
+/// The "did you mean" for a word that is near one of these.
+pub(super) fn guess(word: &str, known: &[&str]) -> Option<String> {
+    nearest(word, known).map(|known| format!("did you mean `{known}`?"))
+}
+
+/// The cursor is after the word.
+pub(super) fn unknown_step(word: &str, cursor: &Cursor) -> String {
+    let known = advice(word, OTHER_STEPS);
+    let is_call = cursor.at_group(Delimiter::Parenthesis)
+        && known.is_none()
+        && (word.len() < 4 || nearest(word, &STEPS).is_none());
+    let is_rust = is_call || ['!', '.', ':', '=', '+', '-'].into_iter().any(|punct| cursor.at(punct));
+    match word {
+        _ if cursor.at('=') && OPTIONS.contains(&word) => {
+            format!("`{word}` is an option of the whole server; move it before the first block")
+        }
+        _ if is_rust => "Rust goes in a `code { .. }` step".to_owned(),
+        "conn" | "refuse" => format!("`{word}` is a block, so it goes at the top level of `mock_server!`, outside any other"),
+        "else" => "`else` must follow the braces of an `if`, with no `;` between".to_owned(),
+        "after" => "`after` is an arm: write `recv { PATTERN => { .. } after 1s => { .. } }`, or `sleep 1s;` to pause".to_owned(),
+        _ if is_term(word) => format!("`{word}` is a term, not a step; put `recv` or `send` before it"),
+        _ => {
+            let fix = known.or_else(|| guess(word, &STEPS));
+            format!("unknown step `{word}`; {}", fix.unwrap_or_else(|| format!("the steps are {}", list(&STEPS))))
+        }
+    }
 }
 
 pub(super) fn is_term(word: &str) -> bool {
@@ -145,18 +159,17 @@ pub(super) fn integer_fix(word: &str) -> Option<String> {
     if Int::named(&format!("{word}be")).is_some() {
         return Some(format!("name the byte order: `{word}be` or `{word}le`"));
     }
-    nearest(word, &Int::NAMES).filter(|_| word.len() > 2).map(|format| format!("did you mean `{format}`?"))
+    guess(word, &Int::NAMES).filter(|_| word.len() > 2)
 }
 
 /// `has_operand` tells a misspelt term from a variable that lacks its parentheses.
 pub(super) fn unknown_term(word: &str, has_operand: bool) -> String {
-    let near =
-        || nearest(word, &TERMS).or(nearest(word, &["eof"])).map(|term| format!("did you mean `{term}`?"));
-    let fix = spelling(word, &OTHER_TERMS)
-        .map(|here| format!("write {here}"))
+    let fix = advice(word, OTHER_TERMS)
         .or_else(|| integer_fix(word))
-        .or_else(near);
-    match (fix, has_operand || word == "_" || word == "eof") {
+        .or_else(|| guess(word, &TERMS))
+        .or_else(|| guess(word, &["eof"]));
+    let is_no_variable = has_operand || ["_", "eof", "close"].contains(&word) || integer_fix(word).is_some();
+    match (fix, is_no_variable) {
         (Some(fix), true) => format!("unknown term `{word}`; {fix}"),
         (None, true) => format!(
             "unknown term `{word}`; the terms are a string, `(expr)`, {}, `..` and integers such as `u16be`",

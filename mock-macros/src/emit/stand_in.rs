@@ -1,0 +1,75 @@
+//! What a script with errors expands to: the errors, and just enough that the code around it raises none.
+
+use std::collections::BTreeSet;
+
+use proc_macro2::{Ident, Span, TokenStream, TokenTree};
+use quote::quote;
+
+use super::runtime::Runtime;
+use crate::error::Errors;
+use crate::tokens::{can_be_raw, is_punct, levels};
+use crate::tree::Transport;
+
+pub(crate) fn failed_server(
+    runtime: &Runtime,
+    transport: Option<Transport>,
+    input: &TokenStream,
+    errors: &Errors,
+) -> TokenStream {
+    let marker = transport.map(|transport| match transport {
+        Transport::Tcp => quote!(Tcp),
+        Transport::Unix => quote!(Unix),
+        Transport::Memory => quote!(Memory),
+    });
+    let handle = marker.map(|marker| quote!(#runtime::stand_in::<#runtime::MockServer<#runtime::#marker>>()));
+    failed(input, errors, &handle.unwrap_or_else(|| quote!(__error)))
+}
+
+pub(crate) fn failed_script(runtime: &Runtime, input: &TokenStream, errors: &Errors) -> TokenStream {
+    failed(input, errors, &quote!(#runtime::stand_in::<#runtime::Script>()))
+}
+
+/// As the value of a block, an error has a type that fits every use.
+fn failed(input: &TokenStream, errors: &Errors, value: &TokenStream) -> TokenStream {
+    let uses = uses(input);
+    quote!({ let __error = { #errors }; #uses #value })
+}
+
+/// Mentions every word of the script, so that rustc does not call the imports that it needs unused.
+///
+/// A trait is used by calling its method. Any other name is imported from the user's module, and since
+/// most are not there, each is first defined in a namespace that the script does not look in.
+fn uses(input: &TokenStream) -> TokenStream {
+    let (mut methods, mut macros, mut others) = (BTreeSet::new(), BTreeSet::new(), BTreeSet::new());
+    for (_, level) in levels(input) {
+        for (index, token) in level.iter().enumerate() {
+            let TokenTree::Ident(word) = token else { continue };
+            let word = word.to_string().replace("r#", "");
+            if is_punct(level[..index].last(), '.') {
+                methods.insert(word.clone());
+            }
+            if is_punct(level.get(index + 1), '!') {
+                macros.insert(word)
+            } else {
+                others.insert(word)
+            };
+        }
+    }
+    if macros.contains("write") || macros.contains("writeln") {
+        methods.insert("write_fmt".to_owned());
+    }
+    let (others, methods, macros) = (names(&others - &macros), names(methods), names(macros));
+    quote! {
+        #(__error.#methods();)*
+        #[allow(deprecated, unused_imports)]
+        mod __uses {
+            use super::*;
+            #(use {::core::line as #others, self::#others as _};)*
+            #(use {::core::mem as #macros, self::#macros as _};)*
+        }
+    }
+}
+
+fn names(words: BTreeSet<String>) -> Vec<Ident> {
+    words.iter().filter(|word| can_be_raw(word)).map(|word| Ident::new_raw(word, Span::call_site())).collect()
+}

@@ -1,0 +1,157 @@
+//! Finds where the user's Rust ends, and catches the slips that show without parsing it.
+
+use proc_macro2::{Delimiter, Group, Span, TokenStream, TokenTree};
+
+use super::cursor::Cursor;
+use super::parser::within_limit;
+use super::{literals, vocabulary};
+use crate::error::{Error, Result};
+use crate::tokens::{group, is_punct, is_word};
+
+/// Keywords that need something after them.
+const OPENING: [&str; 15] = [
+    "as", "const", "dyn", "else", "fn", "for", "if", "impl", "in", "let", "match", "move", "mut", "ref",
+    "while",
+];
+
+fn is_opening(token: &TokenTree) -> bool {
+    matches!(token, TokenTree::Ident(word) if OPENING.contains(&word.to_string().as_str()))
+}
+
+/// Takes in an expression, a pattern or a `let`. `span` is blamed if there is none.
+///
+/// A loose end must not reach rustc, which would join it to generated code and blame that.
+pub(super) fn checked(rust: TokenStream, span: Span, what: &str) -> Result<TokenStream> {
+    within_limit(&rust, span)?;
+    let tokens: Vec<TokenTree> = rust.clone().into_iter().collect();
+    let Some((last, before)) = tokens.split_last() else {
+        return Err(Error::new(span, format!("expected {what} here")));
+    };
+    let dangles = match last {
+        TokenTree::Punct(punct) => match punct.as_char() {
+            '?' => false,
+            '.' => !is_punct(before.last(), '.'),
+            '>' => !before.iter().any(|token| is_punct(Some(token), '<')),
+            _ => true,
+        },
+        other => is_opening(other),
+    };
+    if !dangles {
+        return Ok(rust);
+    }
+    let operator = tokens.iter().rev().take(3).map_while(|token| match token {
+        TokenTree::Punct(punct) if punct.as_char() != '?' => Some(token),
+        _ => None,
+    });
+    let first = operator.last().unwrap_or(last);
+    Err(Error::new(first.span(), "this Rust is unfinished; complete it, or remove this").through(last.span()))
+}
+
+/// `(expr)`, if that is next.
+pub(super) fn parenthesized(cursor: &mut Cursor) -> Result<Option<Group>> {
+    let Some(expr) = cursor.eat_parenthesized() else { return Ok(None) };
+    let mut inside = Cursor::inside(&expr);
+    if let (Some(TokenTree::Literal(literal)), None) = (inside.peek(), inside.ahead(1))
+        && literals::has_unit(literal)
+    {
+        let message = format!("parentheses hold Rust, which has no units; write `{literal}` without them");
+        return Err(Error::new(expr.span(), message));
+    }
+    // Only generics and closures have a comma of their own.
+    inside.take_until(|inside| [',', '<', '|'].into_iter().any(|punct| inside.at(punct)));
+    if inside.at(',') {
+        let message =
+            "parentheses hold one Rust value; list terms without them, or in a frame as `line [a, b]`";
+        return Err(Error::new(inside.span(), message));
+    }
+    checked(expr.stream(), expr.span(), "a Rust expression").map(|_| Some(expr))
+}
+
+/// `if COND`, if that is next.
+pub(super) fn guard(cursor: &mut Cursor) -> Result<Option<TokenStream>> {
+    let span = cursor.span();
+    if !cursor.eat_word("if") {
+        return Ok(None);
+    }
+    let condition = cursor.take_until(|cursor| cursor.at_pair('=', '>') || has_ended(cursor));
+    checked(condition, span, "a condition after `if`").map(Some)
+}
+
+/// The Rust up to a body. Braces before the `=` of a `let` belong to its pattern.
+pub(super) fn condition(cursor: &mut Cursor, span: Span, what: &str) -> Result<TokenStream> {
+    let (start, mut in_pattern) = (cursor.position, false);
+    while !cursor.is_empty() && !cursor.at(';') && (in_pattern || cursor.group(Delimiter::Brace).is_none()) {
+        let assigns = cursor.at('=') && !is_punct(cursor.previous(), '.');
+        in_pattern = cursor.at_word("let") || (in_pattern && !assigns);
+        cursor.skip();
+    }
+    let goes_on = cursor.precedes_braces()
+        || ['.', '=', '&', '|'].into_iter().any(|punct| is_punct(cursor.ahead(1), punct));
+    if cursor.at_group(Delimiter::Brace) && goes_on {
+        let error = cursor.error("a condition with braces of its own goes in parentheses");
+        cursor.skip();
+        cursor.take_until(|cursor| cursor.at_group(Delimiter::Brace) || cursor.at(';'));
+        cursor.skip();
+        return Err(error);
+    }
+    checked(cursor.since(start), span, what)
+}
+
+/// The Rust after an `=`, put in parentheses. `None` if one literal of the language stands there.
+pub(super) fn assigned(cursor: &mut Cursor) -> Result<Option<Group>> {
+    let sign = usize::from(cursor.at('-'));
+    let after = cursor.ahead(sign + 1);
+    let ends = after.is_none()
+        || [';', ',', '#', '>'].into_iter().any(|punct| is_punct(after, punct))
+        || matches!(after, Some(TokenTree::Ident(word)) if word != "as");
+    if ends && matches!(cursor.ahead(sign), Some(TokenTree::Literal(_))) {
+        return Ok(None);
+    }
+    let (start, span) = (cursor.position, cursor.blamed());
+    let own_parentheses = cursor.at_group(Delimiter::Parenthesis);
+    let tokens = cursor.take_until(|cursor| cursor.at('#') || has_ended(cursor));
+    if own_parentheses && cursor.position == start + 1 {
+        cursor.position = start;
+        return parenthesized(cursor);
+    }
+    Ok(Some(group(Delimiter::Parenthesis, checked(tokens, span, "a value after `=`")?, span)))
+}
+
+/// Whether Rust ends here: at its `;`, or at the next step if it lacks one. Two operands in a row are never Rust.
+pub(super) fn has_ended(cursor: &Cursor) -> bool {
+    let follows_operand = || match cursor.previous() {
+        Some(TokenTree::Punct(punct)) => punct.as_char() == '?',
+        Some(token) => {
+            !is_opening(token) && !is_word(Some(token), "return") && !is_word(Some(token), "break")
+        }
+        None => false,
+    };
+    let is_rust_too = |word: &str| ["if", "for", "while", "loop", "break", "continue"].contains(&word);
+    cursor.at(';')
+        || (cursor.word().is_some_and(|word| vocabulary::begins_item(&word) && !is_rust_too(&word))
+            && follows_operand()
+            && !is_punct(cursor.ahead(1), ':'))
+}
+
+/// The error for something that is not the `wanted` literal, which is often Rust without parentheses.
+pub(super) fn expected(cursor: &mut Cursor, wanted: &str) -> Error {
+    let (start, span) = (cursor.position, cursor.span());
+    if !cursor.at('&') && (cursor.word().is_none() || vocabulary::begins_step(cursor)) {
+        return cursor.error(format!("expected {wanted}, found {}", cursor.found()));
+    }
+    cursor.skip();
+    cursor.take_until(|cursor| {
+        let goes_on = ['.', ':', '!'].into_iter().any(|punct| cursor.at(punct))
+            || cursor.at_group(Delimiter::Parenthesis)
+            || cursor.at_group(Delimiter::Bracket)
+            || (matches!(cursor.previous(), Some(TokenTree::Punct(_))) && cursor.ident().is_some());
+        !goes_on
+    });
+    if let Err(too_deep) = within_limit(&cursor.since(start), span) {
+        return too_deep;
+    }
+    let written = cursor.text(start..cursor.position);
+    let written = if written.len() > 40 { ".." } else { &written };
+    Error::new(span, format!("a Rust value goes in parentheses here: write `({written})`"))
+        .through(cursor.previous_span())
+}
