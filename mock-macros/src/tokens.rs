@@ -42,6 +42,23 @@ pub(crate) fn group(delimiter: Delimiter, tokens: TokenStream, span: Span) -> Gr
     group
 }
 
+/// Moves generated tokens to `place`, so that rustc's errors about them do not underline the whole macro.
+/// They keep their hygiene, and what is inside their groups is left alone.
+pub(crate) fn located(place: Span, tokens: TokenStream) -> TokenStream {
+    let moved = |mut token: TokenTree| {
+        token.set_span(token.span().located_at(place));
+        token
+    };
+    tokens.into_iter().map(moved).collect()
+}
+
+/// Every pass but `levels` recurses, so this is what keeps the stack small.
+pub(crate) const DEEPEST: usize = 64;
+
+pub(crate) fn is_too_deep(tokens: &TokenStream) -> bool {
+    levels(tokens).any(|(depth, _)| depth > DEEPEST)
+}
+
 /// Each group's tokens in turn, outermost first, with their depth. It does not recurse.
 pub(crate) fn levels(tokens: &TokenStream) -> impl Iterator<Item = (usize, Vec<TokenTree>)> + use<> {
     let mut waiting = vec![(0, tokens.clone())];

@@ -3,15 +3,15 @@
 
 use std::ops::Range;
 
-use proc_macro2::{Ident, Literal, Punct, Spacing, TokenStream};
+use proc_macro2::{Literal, Punct, Spacing, TokenStream};
 use quote::{format_ident, quote};
 
 use super::embedded::Embedding;
 use super::runtime::Runtime;
 use super::split;
 use crate::machine::{Machine, State};
-use crate::tokens::is_punct;
-use crate::tree::{Arm, Choosing, StepKind, Term, TermKind, bindings};
+use crate::tokens::{is_punct, located};
+use crate::tree::{StepKind, bindings};
 
 /// Statements that run the whole machine on `__machine`, and give a `Result<(), Stop>`.
 pub(super) fn statements(runtime: &Runtime, machine: &Machine<'_>) -> TokenStream {
@@ -23,17 +23,32 @@ pub(super) fn statements(runtime: &Runtime, machine: &Machine<'_>) -> TokenStrea
     }
 }
 
-struct Writer<'a> {
-    runtime: &'a Runtime,
+pub(super) struct Writer<'a> {
+    pub(super) runtime: &'a Runtime,
     machine: &'a Machine<'a>,
 }
 
-fn number(index: usize) -> Literal {
+/// The step that is being written.
+pub(super) struct Here<'a> {
+    pub(super) index: usize,
+    pub(super) state: &'a State<'a>,
+    /// Moves the cursor to the step, and binds `conn` for its Rust.
+    pub(super) enter: TokenStream,
+    pub(super) rust: Embedding<'a>,
+}
+
+pub(super) fn number(index: usize) -> Literal {
     Literal::usize_unsuffixed(index)
 }
 
-fn label(head: usize) -> TokenStream {
-    let (tick, name) = (Punct::new('\'', Spacing::Joint), format_ident!("__loop{head}"));
+/// The label of the loop in this state.
+pub(super) fn label(head: usize) -> TokenStream {
+    named_label("loop", head)
+}
+
+/// The index keeps it from shadowing another, which would raise a warning.
+pub(super) fn named_label(name: &str, index: usize) -> TokenStream {
+    let (tick, name) = (Punct::new('\'', Spacing::Joint), format_ident!("__{name}{index}"));
     quote!(#tick #name)
 }
 
@@ -90,13 +105,11 @@ impl Writer<'_> {
     }
 
     fn step(&self, index: usize) -> TokenStream {
-        let (runtime, state, at) = (self.runtime, &self.machine.states[index], number(index));
+        let (runtime, state) = (self.runtime, &self.machine.states[index]);
         let rust = Embedding::in_script(runtime, &state.step.rust());
-        let conn = rust.lend(state.phase);
-        let enter = quote!(__cursor.enter(#at); #conn);
-        let body = |position: usize| self.sequence(state.bodies[position].states.clone());
-        let (own_label, outer_label) = (label(index), state.in_loop.map(label));
-        let round = quote!(if !__machine.round(#at, (0, #runtime::None)).await? { break #own_label; });
+        let (at, conn) = (number(index), rust.lend(state.phase));
+        let here = Here { index, state, enter: quote!(__cursor.enter(#at); #conn), rust };
+        let (Here { enter, rust, .. }, outer_label) = (&here, state.in_loop.map(label));
         match &state.step.kind {
             StepKind::Break => quote!(break #outer_label;),
             StepKind::Continue => quote!(continue #outer_label;),
@@ -104,155 +117,92 @@ impl Writer<'_> {
                 let binding = rust.adapt(binding);
                 quote!(#enter #binding; __cursor.ran(#runtime::Ok(()))?;)
             }
-            StepKind::Code(code) => {
-                let has_tail =
-                    code.clone().into_iter().last().is_some_and(|last| !is_punct(Some(&last), ';'));
-                let code = rust.adapt(code);
-                let block = if has_tail {
-                    quote!(#runtime::Tail::new({ #code }).outcome())
-                } else {
-                    quote!({ #code } #runtime::Result::<(), #runtime::Stop>::Ok(()))
-                };
-                quote!({ #enter __cursor.ran(async { #block }.await)?; })
-            }
+            StepKind::Code(code) => self.code(&here, code),
             StepKind::Run(script) => {
-                let script = rust.borrowed(script);
-                quote!({ #enter let __script = #runtime::shared_script(#script); __machine.call(__script).await?; })
+                let script = rust.taken_by(&quote!(shared_script), script);
+                quote!({ #enter let __script = #script; __machine.call(__script).await?; })
             }
             StepKind::StartTls { tls: Some(tls), rejected } => {
-                let tls = rust.borrowed(tls);
-                quote!({ #enter let __tls = #runtime::shared_tls(#tls); __machine.start_tls(__tls, #rejected).await?; })
+                let tls = rust.taken_by(&quote!(shared_tls), tls);
+                quote!({ #enter let __tls = #tls; __machine.start_tls(__tls, #rejected).await?; })
             }
             StepKind::Inject { reads, kind } => {
-                let (side, kind) = (if *reads { quote!(Read) } else { quote!(Write) }, rust.borrowed(kind));
-                quote!({ #enter let __kind = #runtime::error_kind(#kind); __machine.inject(#runtime::Side::#side, __kind)?; })
+                let side = if *reads { quote!(Read) } else { quote!(Write) };
+                let kind = rust.taken_by(&quote!(error_kind), kind);
+                quote!({ #enter let __kind = #kind; __machine.inject(#runtime::Side::#side, __kind)?; })
             }
-            StepKind::If(conditions) => {
-                let (branches, otherwise) = ((0..conditions.len()).map(body), body(conditions.len()));
-                let conditions = conditions.iter().map(|condition| rust.condition(condition));
-                quote!({ #enter #(if #conditions { #branches } else)* { #otherwise } })
-            }
-            StepKind::Loop => {
-                let body = body(0);
-                quote!(#own_label: loop { #round #body })
-            }
-            StepKind::While(condition) => {
-                let (condition, body) = (rust.condition(condition), body(0));
-                quote!(#own_label: loop { #enter if #condition { #round #body } else { break #own_label; } })
-            }
-            StepKind::For { pattern, items } => {
-                let (items, body) = (rust.condition(items), body(0));
-                quote!({
-                    #enter
-                    match #runtime::IntoIterator::into_iter(#items) {
-                        __items => {
-                            let __size = #runtime::Iterator::size_hint(&__items);
-                            #own_label: for #pattern in __items { __machine.round(#at, __size).await?; #body }
-                        }
-                    }
-                })
-            }
-            StepKind::Choose(mode, arms) => self.choice(index, *mode, arms, &enter, &rust),
+            StepKind::If(conditions) => self.branches(&here, conditions),
+            StepKind::Loop => self.repetition(&here, None),
+            StepKind::While(condition) => self.repetition(&here, Some(condition)),
+            StepKind::For { pattern, items } => self.iteration(&here, pattern, items),
+            StepKind::Choose(mode, arms) => self.choice(&here, *mode, arms),
             StepKind::Recv(terms, guard) if guard.is_some() || !bindings(terms).is_empty() => {
-                let (args, captures) = (rust.args(&state.step.args, true), captures(terms, false));
-                let guard = guard.as_ref().map(|guard| self.guard(state, guard)).map(
-                    |guard| quote!(if !#guard { return #runtime::Err(__machine.false_guard(&__taken)); }),
-                );
-                quote!(let __taken = { #enter #args __machine.recv(#at, &__args).await? }; #captures #guard)
+                self.binding_recv(&here, terms, guard.as_ref())
             }
             _ => {
                 let (args, run) =
                     (rust.args(&state.step.args, true), self.run(index..index + 1, &quote!(__args)));
-                let body = (!state.bodies.is_empty()).then(|| body(0));
-                quote!({ { #enter #args #run } #body })
+                let bodies = self.bodies(state);
+                quote!({ { #enter #args #run } #(#bodies)* })
             }
         }
     }
 
-    /// A block that gives the guard's value, with its temporaries dropped.
-    fn guard(&self, state: &State<'_>, guard: &TokenStream) -> TokenStream {
-        let rust = Embedding::in_script(self.runtime, guard);
-        let (conn, guard) = (rust.lend(state.phase), rust.condition(guard));
-        quote!({ #conn let __holds: ::core::primitive::bool = #guard; __holds })
+    pub(super) fn bodies(&self, state: &State<'_>) -> Vec<TokenStream> {
+        state.bodies.iter().map(|body| self.sequence(body.states.clone())).collect()
     }
 
-    fn choice(
+    fn code(&self, Here { enter, rust, .. }: &Here<'_>, code: &TokenStream) -> TokenStream {
+        let has_tail = code.clone().into_iter().last().is_some_and(|last| !is_punct(Some(&last), ';'));
+        let (runtime, code) = (self.runtime, rust.adapt(code));
+        let block = if has_tail {
+            quote!(#runtime::Tail::new({ #code }).outcome())
+        } else {
+            quote!({ #code } #runtime::Result::<(), #runtime::Stop>::Ok(()))
+        };
+        quote!({ #enter __cursor.ran(async { #block }.await)?; })
+    }
+
+    fn branches(
         &self,
-        index: usize,
-        mode: Choosing,
-        arms: &[Arm],
-        enter: &TokenStream,
-        rust: &Embedding<'_>,
+        Here { state, enter, rust, .. }: &Here<'_>,
+        conditions: &[TokenStream],
     ) -> TokenStream {
-        let (runtime, state, at, label) =
-            (self.runtime, &self.machine.states[index], number(index), label(index));
-        let cases = || {
-            arms.iter()
-                .zip(&state.bodies)
-                .enumerate()
-                .map(|(position, (arm, body))| (number(position), arm, body))
-        };
-        let guards = cases().filter_map(|(position, arm, _)| {
-            let (captures, guard) = (captures(arm.terms(), true), self.guard(state, arm.guard.as_ref()?));
-            Some(quote!(#runtime::Some(#position) => { #captures #guard }))
-        });
-        let take = quote! {
-            let mut __choice = __machine.choose(#at, &__args)?;
-            loop {
-                let __taken = __machine.offer(&mut __choice).await?;
-                if match __taken.arm { #(#guards)* _ => true } {
-                    __machine.accept(__choice)?;
-                    break __taken;
-                }
+        let mut branches = self.bodies(state);
+        let otherwise = branches.pop();
+        let conditions = conditions.iter().map(|condition| rust.condition(condition));
+        quote!({ #enter #(if #conditions { #branches } else)* { #otherwise } })
+    }
+
+    /// A `while`, or with no condition a `loop`.
+    fn repetition(&self, here: &Here<'_>, condition: Option<&TokenStream>) -> TokenStream {
+        let Here { index, state, enter, rust } = here;
+        let (runtime, at, label, body) = (self.runtime, number(*index), label(*index), self.bodies(state));
+        let round = quote!(if !__machine.round(#at, (0, #runtime::None)).await? { break #label; } #(#body)*);
+        match condition.map(|condition| rust.condition(condition)) {
+            Some(condition) => {
+                quote!(#label: loop { #enter if #condition { #round } else { break #label; } })
             }
-        };
-        let bodies = cases().map(|(position, arm, body)| {
-            let (captures, steps) =
-                (captures(arm.terms(), arm.guard.is_some()), self.sequence(body.states.clone()));
-            quote!(#runtime::Some(#position) => { #captures #steps })
-        });
-        // The values of `unordered` outlive its arms' bodies, which may change the variables.
-        let args = rust.args(&state.step.args, mode != Choosing::Unordered);
-        let bodies = quote!(#(#bodies)*);
-        match mode {
-            Choosing::Once => quote!({
-                let __taken = { #enter #args #take };
-                match __taken.arm { #bodies _ => return #runtime::Err(#runtime::Stop::ENDED) }
-            }),
-            Choosing::Serve => quote!(#label: loop {
-                let __taken = { #enter #args #take };
-                match __taken.arm { #bodies _ => break #label }
-            }),
-            // The labelled block makes rustc reject a Rust `break`, which would skip the other arms unseen.
-            Choosing::Unordered => quote!({
-                #enter #args
-                #label: loop {
-                    let __taken = { #take };
-                    '__arm: { match __taken.arm { #bodies _ => break #label } }
-                }
-            }),
+            None => quote!(#label: loop { #round }),
         }
     }
-}
 
-/// Binds a pattern's variables from `__taken`. `touch` keeps rustc from calling them unused.
-fn captures(terms: &[Term], touch: bool) -> TokenStream {
-    let bind = |(position, binding): (usize, crate::tree::Binding<'_>)| {
-        let (name, position) = (binding.name, number(position));
-        let getter = match binding.term {
-            Some(TermKind::Int(format, _)) => {
-                let int: Ident = format_ident!(
-                    "{}{}",
-                    if format.is_signed() { 'i' } else { 'u' },
-                    format.bits.next_power_of_two()
-                );
-                quote!(int::<::core::primitive::#int>)
+    fn iteration(&self, here: &Here<'_>, pattern: &TokenStream, items: &TokenStream) -> TokenStream {
+        let Here { index, state, enter, rust } = here;
+        let (runtime, at, label, body) = (self.runtime, number(*index), label(*index), self.bodies(state));
+        let (items, at_step) = (rust.condition(items), |tokens| located(state.step.site.span, tokens));
+        let iterator = at_step(quote!(#runtime::IntoIterator::into_iter(#items)));
+        let (borrowed, owned) = (at_step(quote!(&__items)), at_step(quote!(__items)));
+        let size = at_step(quote!(#runtime::Iterator::size_hint(#borrowed)));
+        // The `match` keeps the temporaries of the iterator alive, as a `for` does.
+        quote!({
+            #enter
+            match #iterator {
+                __items => {
+                    let __size = #size;
+                    #label: for #pattern in #owned { __machine.round(#at, __size).await?; #(#body)* }
+                }
             }
-            Some(TermKind::Json { .. }) => quote!(json),
-            _ => quote!(bytes),
-        };
-        let touch = (touch || binding.term.is_none()).then(|| quote!(let _ = &#name;));
-        quote!(let #name = __taken.#getter(#position); #touch)
-    };
-    bindings(terms).into_iter().enumerate().map(bind).collect()
+        })
+    }
 }

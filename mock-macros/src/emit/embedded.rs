@@ -1,11 +1,11 @@
 //! Fits the user's Rust into generated code, keeping its spans.
 
 use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
-use quote::{format_ident, quote, quote_spanned};
+use quote::{TokenStreamExt, format_ident, quote, quote_spanned};
 
 use super::runtime::Runtime;
 use crate::machine::Phase;
-use crate::tokens::{contains_word, find_variable, group, is_punct, is_word};
+use crate::tokens::{contains_word, find_variable, group, is_punct, is_word, located};
 use crate::tree::{Arg, ArgKind};
 
 /// The Rust of one step or guard.
@@ -52,36 +52,26 @@ impl<'a> Embedding<'a> {
         let (tokens, runtime): (Vec<TokenTree>, _) = (rust.into_iter().collect(), self.runtime);
         let (mut out, mut in_signature) = (TokenStream::new(), false);
         for (index, token) in tokens.iter().enumerate() {
-            let (before, after) = (index.checked_sub(1).map(|index| &tokens[index]), tokens.get(index + 1));
+            let (before, after) = (tokens[..index].last(), tokens.get(index + 1));
+            let is_bare = after.is_none() || is_punct(after, ';') || is_punct(after, ',');
             in_signature |= is_word(Some(token), "fn");
-            out.extend(match token {
+            match token {
                 TokenTree::Group(inner) => {
+                    let follows_heading =
+                        is_punct(before, '|') || is_word(before, "async") || is_word(before, "move");
                     let is_own_body = inner.delimiter() == Delimiter::Brace
-                        && (std::mem::take(&mut in_signature)
-                            || is_punct(before, '|')
-                            || is_word(before, "async")
-                            || is_word(before, "move"));
-                    TokenTree::Group(group(
-                        inner.delimiter(),
-                        self.rewrite(inner.stream(), returns_to_us && !is_own_body),
-                        inner.span(),
-                    ))
-                    .into()
+                        && (std::mem::take(&mut in_signature) || follows_heading);
+                    let inside = self.rewrite(inner.stream(), returns_to_us && !is_own_body);
+                    out.append(group(inner.delimiter(), inside, inner.span()));
                 }
-                TokenTree::Ident(word) if word == "conn" => TokenTree::Ident(Ident::new(
-                    "conn",
-                    word.span().resolved_at(self.conn.unwrap_or(word.span())),
-                ))
-                .into(),
-                TokenTree::Ident(word)
-                    if word == "return"
-                        && returns_to_us
-                        && (after.is_none() || is_punct(after, ';') || is_punct(after, ',')) =>
-                {
-                    quote!(#word #runtime::leave())
+                TokenTree::Ident(word) if word == "conn" => {
+                    out.append(Ident::new("conn", word.span().resolved_at(self.conn.unwrap_or(word.span()))));
                 }
-                other => TokenStream::from(other.clone()),
-            });
+                TokenTree::Ident(word) if word == "return" && returns_to_us && is_bare => {
+                    out.extend(quote!(#word #runtime::leave()));
+                }
+                other => out.append(other.clone()),
+            }
         }
         out
     }
@@ -103,6 +93,12 @@ impl<'a> Embedding<'a> {
         quote_spanned!(expr.span()=> &(#inside))
     }
 
+    /// Passes `&(expr)` to the function of the runtime that takes its value.
+    pub(super) fn taken_by(&self, function: &TokenStream, expr: &Group) -> TokenStream {
+        let (runtime, value) = (self.runtime, self.borrowed(expr));
+        located(expr.span(), quote!(#runtime::#function(#value)))
+    }
+
     /// Binds `__args`. Each value has a statement of its own, so that its temporaries end before any `await`.
     pub(super) fn args(&self, args: &[Arg], may_borrow: bool) -> TokenStream {
         let runtime = self.runtime;
@@ -119,7 +115,7 @@ impl<'a> Embedding<'a> {
                     (quote!(Json), quote!(#runtime::json!(#value)))
                 }
             };
-            quote!(#runtime::Arg::#constructor(#value))
+            located(arg.expr.span(), quote!(#runtime::Arg::#constructor(#value)))
         });
         quote!(#(let #names = #values;)* let __args = [#(#names),*];)
     }

@@ -1,40 +1,59 @@
 //! The expressions that the two macros expand to.
 
-use proc_macro2::{Literal, TokenStream};
+use proc_macro2::{Literal, Span, TokenStream};
 use quote::{format_ident, quote};
 
 use super::embedded::Embedding;
 use super::runtime::Runtime;
 use super::{body, table};
 use crate::machine::Machine;
-use crate::tokens::is_punct;
-use crate::tree::{BlockKind, Server, Setting, SettingValue, Transport};
+use crate::tokens::{is_punct, located};
+use crate::tree::{Block, BlockKind, Server, Setting, SettingValue, Transport};
 
 pub(crate) fn server(runtime: &Runtime, server: &Server, machines: &[Machine<'_>]) -> TokenStream {
     let plan = table::plan(runtime, server, machines);
     let settings = server.settings.iter().map(|each| setting(runtime, each));
     let args = Embedding::outside_script(runtime).args(&server.args, false);
     let start = format_ident!("{}", server.transport.unwrap_or(Transport::Tcp).name());
-    if !machines.iter().any(Machine::has_rust) {
-        return quote!({ let mut __setup = #runtime::Setup::new(#plan); #(#settings)* #args __setup.#start(&__args, #runtime::None) });
-    }
+    let setup = quote!(let mut __setup = #runtime::Setup::new(#plan); #(#settings)* #args);
+    let Some(first) = machines.iter().position(Machine::has_rust) else {
+        return quote!({ #setup __setup.#start(&__args, #runtime::None) });
+    };
     // The outer future owns the user's variables, and each block borrows them as it needs to.
-    let bodies = server.blocks.iter().zip(machines).map(|(block, machine)| {
-        if !machine.has_rust() {
-            return quote!(#runtime::Body::Table);
-        }
-        let kind = if let BlockKind::Conn(None, _) = block.kind { quote!(once) } else { quote!(Many) };
-        let statements = body::statements(runtime, machine);
-        quote!(#runtime::Body::#kind(#runtime::Box::new(|__lent, _| #runtime::Box::pin(async { let __machine = __lent; #statements }))))
-    });
+    let bodies =
+        server.blocks.iter().zip(machines).map(|(block, machine)| block_body(runtime, block, machine));
+    let all = quote!(async move { __driver.run(#runtime::Vec::from([#(#bodies),*])).await });
+    let place = server.blocks[first].site.span;
+    let (erased, rust) =
+        (located(place, quote!(#runtime::Rust)), boxed(runtime, place, &quote!(move |__driver|), all));
     quote!({
-        let mut __setup = #runtime::Setup::new(#plan);
-        #(#settings)*
-        #args
+        #setup
         #[allow(unreachable_code)]
-        let __rust: #runtime::Rust = #runtime::Box::new(move |__driver| #runtime::Box::pin(async move { __driver.run(#runtime::Vec::from([#(#bodies),*])).await }));
+        let __rust: #erased = #rust;
         __setup.#start(&__args, #runtime::Some(__rust))
     })
+}
+
+fn block_body(runtime: &Runtime, block: &Block, machine: &Machine<'_>) -> TokenStream {
+    if !machine.has_rust() {
+        return quote!(#runtime::Body::Table);
+    }
+    let kind = if let BlockKind::Conn(None, _) = block.kind { quote!(once) } else { quote!(Many) };
+    let statements = body::statements(runtime, machine);
+    let rust = boxed(
+        runtime,
+        block.site.span,
+        &quote!(|__lent, _|),
+        quote!(async { let __machine = __lent; #statements }),
+    );
+    quote!(#runtime::Body::#kind(#rust))
+}
+
+/// A boxed closure that gives a boxed future. Errors about what they capture point at `place`.
+fn boxed(runtime: &Runtime, place: Span, parameters: &TokenStream, future: TokenStream) -> TokenStream {
+    let future = located(place, future);
+    let closure = located(place, quote!(#parameters #runtime::Box::pin(#future)));
+    located(place, quote!(#runtime::Box::new(#closure)))
 }
 
 fn setting(runtime: &Runtime, setting: &Setting) -> Option<TokenStream> {
@@ -54,7 +73,7 @@ fn setting(runtime: &Runtime, setting: &Setting) -> Option<TokenStream> {
         }
         SettingValue::Rust(expr) => Embedding::outside_script(runtime).borrowed(expr),
     };
-    Some(quote!(__setup.#method(#value);))
+    Some(located(setting.name.span(), quote!(__setup.#method(#value);)))
 }
 
 pub(crate) fn script(runtime: &Runtime, machine: &Machine<'_>) -> TokenStream {

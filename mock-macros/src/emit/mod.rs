@@ -3,6 +3,7 @@
 mod body;
 mod embedded;
 mod entry;
+mod receive;
 mod runtime;
 mod split;
 mod stand_in;

@@ -6,11 +6,8 @@ use syn::Lit;
 use super::cursor::Cursor;
 use super::vocabulary;
 use crate::error::{Error, Errors, Result};
-use crate::tokens::levels;
+use crate::tokens::{DEEPEST, is_too_deep};
 use crate::tree::{Arg, ArgKind};
-
-/// Every later pass recurses, so this is what keeps the stack small.
-const DEEPEST: usize = 64;
 
 pub(super) struct Parser<'a> {
     pub(super) errors: &'a mut Errors,
@@ -30,7 +27,7 @@ fn too_deep(span: Span) -> Error {
 
 /// Rejects Rust whose brackets are nested too deeply.
 pub(super) fn within_limit(rust: &TokenStream, span: Span) -> Result<()> {
-    if levels(rust).any(|(depth, _)| depth > DEEPEST) { Err(too_deep(span)) } else { Ok(()) }
+    if is_too_deep(rust) { Err(too_deep(span)) } else { Ok(()) }
 }
 
 impl<'a> Parser<'a> {

@@ -147,9 +147,6 @@ pub(super) fn expected(cursor: &mut Cursor, wanted: &str) -> Error {
             || (matches!(cursor.previous(), Some(TokenTree::Punct(_))) && cursor.ident().is_some());
         !goes_on
     });
-    if let Err(too_deep) = within_limit(&cursor.since(start), span) {
-        return too_deep;
-    }
     let written = cursor.text(start..cursor.position);
     let written = if written.len() > 40 { ".." } else { &written };
     Error::new(span, format!("a Rust value goes in parentheses here: write `({written})`"))

@@ -2,7 +2,7 @@
 
 use proc_macro2::{Spacing, TokenTree};
 
-use crate::tokens::are_adjacent;
+use crate::tokens::{are_adjacent, is_too_deep};
 
 /// The most characters that are kept.
 const LIMIT: usize = 150;
@@ -14,7 +14,11 @@ pub(super) fn one_line(tokens: &[TokenTree]) -> String {
         if index > 0 && !is_tight(&tokens[index - 1], token) {
             text.push(' ');
         }
-        text.push_str(&token.to_string().lines().take(LIMIT).map(str::trim).collect::<Vec<_>>().join(" "));
+        let written = match token {
+            TokenTree::Group(group) if is_too_deep(&group.stream()) => "..".to_owned(),
+            _ => token.to_string(),
+        };
+        text.push_str(&written.lines().take(LIMIT).map(str::trim).collect::<Vec<_>>().join(" "));
         if let Some((end, _)) = text.char_indices().nth(LIMIT) {
             text.replace_range(end.., "...");
             break;

@@ -48,7 +48,8 @@ impl Parser<'_> {
         if let Some(expr) = rust::parenthesized(cursor)? {
             return Ok(Value::Arg(self.add_arg(kind, expr)));
         }
-        let span = cursor.span();
+        let is_negative = matches!(kind, ArgKind::Int) && is_punct(cursor.previous(), '-');
+        let span = if is_negative { cursor.previous_span() } else { cursor.span() };
         let literal = cursor.eat_literal().ok_or_else(|| rust::expected(cursor, what))?;
         let word = cursor.word().unwrap_or_default();
         let unit = if literals::is_unit(&word) { Some(word.as_str()) } else { literals::meant_unit(&word) };

@@ -144,7 +144,10 @@ pub(super) fn unknown_step(word: &str, cursor: &Cursor) -> String {
         "after" => "`after` is an arm: write `recv { PATTERN => { .. } after 1s => { .. } }`, or `sleep 1s;` to pause".to_owned(),
         _ if is_term(word) => format!("`{word}` is a term, not a step; put `recv` or `send` before it"),
         _ => {
-            let fix = known.or_else(|| guess(word, &STEPS));
+            let fix = known.or_else(|| guess(word, &STEPS)).or_else(|| {
+                let meant = OTHER_STEPS.iter().find_map(|(words, _)| nearest(word, words))?;
+                advice(meant, OTHER_STEPS)
+            });
             format!("unknown step `{word}`; {}", fix.unwrap_or_else(|| format!("the steps are {}", list(&STEPS))))
         }
     }
