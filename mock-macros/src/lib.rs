@@ -9,6 +9,8 @@ mod emit;
 mod error;
 mod machine;
 mod parse;
+#[cfg(test)]
+mod tests;
 mod tokens;
 mod tree;
 
