@@ -1,0 +1,14 @@
+use mock_runtime::mock_server;
+
+fn main() {
+    let server = mock_server! {
+        conn {
+            recv {
+                "a" => { shutdown; }
+                "b" => { shutdown; }
+            }
+            send "BYE";
+        }
+    };
+    server.verify();
+}

@@ -1,0 +1,10 @@
+use mock_runtime::mock_server;
+
+fn main() {
+    let server = mock_server! {
+        conn {
+            throttle 1KiB/s { send "a"; }
+        }
+    };
+    server.verify();
+}

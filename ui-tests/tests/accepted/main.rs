@@ -1,0 +1,16 @@
+//! Scripts that must compile, with no warning.
+
+#![deny(warnings)]
+
+mod protocols;
+mod spellings;
+mod states;
+mod step_text;
+
+/// Compiles the steps of a first connection, whose state is known from the start.
+macro_rules! accepts {
+    ($($steps:tt)*) => {
+        mock_runtime::mock_server! { conn { $($steps)* } }.abort()
+    };
+}
+use accepts;
