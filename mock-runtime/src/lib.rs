@@ -8,6 +8,8 @@ mod handle;
 mod macros;
 mod program;
 mod report;
+#[cfg(feature = "sweep")]
+mod sweep;
 mod sync;
 mod transport;
 mod wire;
@@ -22,5 +24,7 @@ pub use board::OnTimeout;
 pub use connection::{Conn, Script, state};
 pub use handle::{Memory, MockServer, Tcp, Unix};
 pub use report::{Event, EventKind, Failure, FailureKind, Transcript};
+#[cfg(feature = "sweep")]
+pub use sweep::{Fault, Findings, Sweep};
 pub use transport::{Connector, MockStream};
 pub use wire::Capture;

@@ -1,7 +1,7 @@
 //! Applies a sweep's probe to what a connection sends.
 
 use std::task::{Context, Poll, ready};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::core::Connection;
 use super::stop::Stop;
@@ -36,6 +36,7 @@ impl Connection {
         let Some(reached) = self.outflow.reached else {
             // The driver gets a turn first, so that the port refuses before the client sees a cut.
             self.outflow.reached = Some(self.cursor.now());
+            self.excuse_deadlines(interference.effect);
             probe.mark_reached();
             self.cursor.board.tell_driver(|_| ());
             cx.waker().wake_by_ref();
@@ -58,6 +59,18 @@ impl Connection {
             Effect::Reset | Effect::Stall => {}
         }
         Poll::Pending
+    }
+
+    /// An enclosing `within` must neither blame the client for a pause nor end a stall with a close.
+    fn excuse_deadlines(&self, effect: Effect) {
+        let mut status = self.cursor.tracker.status();
+        while let Some(within) = status.within().filter(|within| within.limit < Duration::MAX) {
+            if let Effect::Pause(pause) = effect {
+                within.began.time += pause;
+                return;
+            }
+            within.limit = Duration::MAX;
+        }
     }
 
     /// Notes that `written` of the bytes that a step had left to send have gone.

@@ -9,7 +9,7 @@ mod log;
 mod render;
 mod transcript;
 
-#[cfg(feature = "json")]
+#[cfg(any(feature = "json", feature = "sweep"))]
 pub(crate) use bytes::printable;
 pub(crate) use bytes::{Quoted, count, excerpt, is_text};
 pub(crate) use comparison::Comparison;

@@ -1,0 +1,92 @@
+//! One run: a new server with a probe, and the client on a thread that can be left behind.
+
+use std::net::SocketAddr;
+use std::sync::{Arc, OnceLock, mpsc};
+use std::thread::{self, JoinHandle};
+use std::time::Duration;
+
+use socket2::{Domain, Socket, Type};
+use tokio::sync::oneshot;
+
+use super::client::{Answer, Client};
+use super::fault::{Case, Fault};
+use super::hush::catch_panic;
+use crate::board::Probe;
+use crate::handle::MockServer;
+use crate::report::Failure;
+
+pub(super) type Factory = Arc<dyn Fn() -> MockServer + Send + Sync>;
+
+/// The two parties of every run.
+pub(super) struct Rig {
+    pub(super) server: Factory,
+    pub(super) client: Client,
+}
+
+pub(super) struct Trial {
+    pub(super) answer: Answer,
+    /// The script's verdict, which is asked for only if there was an answer and no cut.
+    pub(super) failure: Option<Failure>,
+    pub(super) probe: Arc<Probe>,
+    /// The thread of a client that gave no answer.
+    pub(super) straggler: Option<JoinHandle<()>>,
+}
+
+impl Rig {
+    /// Fails if the run could not be set up, which says nothing about the client.
+    pub(super) fn run(&self, case: Option<Case>, limit: Duration, quietly: bool) -> Result<Trial, String> {
+        let server = catch_panic(quietly, &*self.server).map_err(|panic| format!("its server {panic}"))?;
+        let probe = Arc::new(Probe::new(case.map(Case::interference)));
+        server.attach(probe.clone());
+
+        let (answer, answered) = mpsc::sync_channel(1);
+        let (dismiss, dismissal) = oneshot::channel();
+        let reservation = Arc::new(OnceLock::new());
+        let (client, address, held) = (self.client.clone(), server.addr(), reservation.clone());
+        let spawned = thread::Builder::new().name("mock-sweep-client".to_owned()).spawn(move || {
+            let _held = held;
+            let _ = answer
+                .send(catch_panic(quietly, || client(address, dismissal)).unwrap_or_else(Answer::Panic));
+        });
+        let thread = match spawned {
+            Ok(thread) => thread,
+            Err(error) => {
+                server.abort();
+                return Err(format!("its client got no thread: {error}"));
+            }
+        };
+
+        let Ok(answer) = answered.recv_timeout(limit) else {
+            drop(dismiss);
+            server.abort();
+            reservation.get_or_init(|| reserve(address));
+            return Ok(Trial { answer: Answer::Missing, failure: None, probe, straggler: Some(thread) });
+        };
+        let _ = thread.join();
+        let failure = if probe.has_cut() {
+            server.abort();
+            None
+        } else {
+            server.try_verify().err()
+        };
+        Ok(Trial { answer, failure, probe, straggler: None })
+    }
+}
+
+/// Keeps a port from other servers, for as long as a client that may still be connecting to it lives.
+fn reserve(address: SocketAddr) -> Option<Socket> {
+    let socket = Socket::new(Domain::for_address(address), Type::STREAM, None).ok()?;
+    socket.set_reuse_address(true).ok()?;
+    socket.bind(&address.into()).ok()?;
+    Some(socket)
+}
+
+impl Trial {
+    pub(super) fn is_allowed(&self, fault: Fault) -> bool {
+        match self.answer {
+            Answer::Baseline => fault != Fault::Split || self.failure.is_none(),
+            Answer::Error(_) => fault != Fault::Split,
+            _ => false,
+        }
+    }
+}
