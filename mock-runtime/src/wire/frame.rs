@@ -3,6 +3,7 @@
 use super::int::Int;
 use super::leaf;
 use super::outcome::{Halt, View};
+use crate::report::count;
 
 /// The content of a frame that gives its length in advance.
 #[derive(Clone, Copy)]
@@ -67,7 +68,7 @@ pub(super) fn netstring(sizes: (usize, usize), start: usize, view: &View<'_>) ->
         let longer = std::iter::successors(Some(1), |scale| {
             (length > 0 && length * scale <= most).then(|| scale * 10)
         });
-        if sizes.1 != usize::MAX
+        if (sizes.1 != usize::MAX || length == 0)
             && !longer.into_iter().any(|scale| length * scale <= most && (length + 1) * scale > least)
         {
             let digits = view.from(start).iter().take(20).take_while(|byte| byte.is_ascii_digit());
@@ -76,6 +77,8 @@ pub(super) fn netstring(sizes: (usize, usize), start: usize, view: &View<'_>) ->
                 false_length(&digits.copied().map(char::from).collect::<String>(), sizes),
             ));
         }
+        // The colon and the comma are still to come.
+        check_room(start, at as u128 + 1 + length + 2, view)?;
         if length > view.max_buffer as u128 {
             return Err(Halt::TooLong(None));
         }
@@ -91,12 +94,7 @@ fn extent(
     view: &View<'_>,
 ) -> Result<Extent, Halt> {
     let end = (content as u128).saturating_add(length);
-    if view.declared_end.is_some_and(|outer| end.saturating_add(trailer) > outer as u128) {
-        return Err(Halt::malformed(
-            start,
-            format!("the length says {length} bytes, which is more than the frame around it has left"),
-        ));
-    }
+    check_room(start, end.saturating_add(trailer), view)?;
     match usize::try_from(end) {
         Ok(end) if (end - start) as u128 + trailer <= view.max_buffer as u128 => {
             Ok(Extent { start: content, end })
@@ -105,11 +103,35 @@ fn extent(
     }
 }
 
+/// Rejects a frame that would end after the one around it.
+fn check_room(start: usize, end: u128, view: &View<'_>) -> Result<(), Halt> {
+    match view.declared_end {
+        Some(outer) if end > outer as u128 => {
+            let left = count(outer - start, "byte");
+            Err(Halt::malformed(
+                start,
+                format!("the length says more than fits: the frame around it has {left} left"),
+            ))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Rejects a length that leaves more or fewer bytes at some `place` than the terms from there on can match.
+pub(super) fn check_rest(at: usize, place: &str, left: usize, sizes: (usize, usize)) -> Result<(), Halt> {
+    if (sizes.0..=sizes.1).contains(&left) {
+        return Ok(());
+    }
+    let wanted = describe_sizes(sizes);
+    let what = format!("the length leaves {left} bytes {place}, but the rest of the pattern covers {wanted}");
+    Err(Halt::malformed(at, what))
+}
+
 fn false_length(said: &str, sizes: (usize, usize)) -> String {
     format!("the length says {said} bytes, but the pattern covers {}", describe_sizes(sizes))
 }
 
-pub(super) fn describe_sizes(sizes: (usize, usize)) -> String {
+fn describe_sizes(sizes: (usize, usize)) -> String {
     match sizes {
         (least, usize::MAX) => format!("at least {least}"),
         (least, most) if least == most => least.to_string(),

@@ -41,7 +41,7 @@ enum Progress {
     Line(Box<Sequence>),
     Counted(Extent, Box<Sequence>),
     #[cfg(feature = "json")]
-    Json(super::json::Scanner),
+    Json(Box<super::json::Text>),
     #[cfg(feature = "regex")]
     Regex(Box<super::regex::Search>),
 }
@@ -170,14 +170,8 @@ impl Sequence {
         while self.index < self.terms.len() {
             self.advance_term(view, scope)?;
             if let Some(end) = view.declared_end {
-                let sizes = size_bounds(&self.terms[self.index..], scope.args);
-                if !(sizes.0..=sizes.1).contains(&(end - self.start)) {
-                    let (left, wanted) = (end - self.start, frame::describe_sizes(sizes));
-                    let what = format!(
-                        "the length leaves {left} bytes from here, but the rest of the pattern covers {wanted}"
-                    );
-                    return Err(Halt::malformed(self.start, what));
-                }
+                let rest = size_bounds(&self.terms[self.index..], scope.args);
+                frame::check_rest(self.start, "from here", end - self.start, rest)?;
             }
         }
         Ok(())
@@ -280,6 +274,11 @@ impl Sequence {
                     }
                     _ => frame::netstring(sizes, self.start, view)?,
                 };
+                if let Some(end) = view.declared_end {
+                    let left = end - extent.end - usize::from(matches!(frame, Frame::Netstring));
+                    let rest = size_bounds(&self.terms[self.index + 1..], scope.args);
+                    frame::check_rest(self.start, "after a frame of this length", left, rest)?;
+                }
                 (extent, Box::new(Self::new(terms, extent.start, true)))
             }
         };
@@ -303,19 +302,19 @@ impl Sequence {
         view: &View<'_>,
         args: &[Arg<'_>],
     ) -> Result<(serde_json::Value, usize), Halt> {
-        use super::json::{Scanner, Wanted};
+        use super::json::{Text, Wanted};
 
         let wanted = match term {
             Term::Json(Some(index)) => Wanted::Equal(args[*index].as_json()),
             Term::JsonIncluding(index) => Wanted::Including(args[*index].as_json()),
             _ => Wanted::Any,
         };
-        let mut scanner = match std::mem::replace(&mut self.progress, Progress::None) {
-            Progress::Json(scanner) => scanner,
-            _ => Scanner::new(self.framed && self.index + 1 == self.terms.len()),
+        let mut text = match std::mem::replace(&mut self.progress, Progress::None) {
+            Progress::Json(text) => text,
+            _ => Box::new(Text::new(self.framed, self.index + 1 == self.terms.len())),
         };
-        let found = scanner.advance(&wanted, self.start, view);
-        self.progress = Progress::Json(scanner);
+        let found = text.advance(&wanted, self.start, view);
+        self.progress = Progress::Json(text);
         found
     }
 

@@ -155,9 +155,16 @@ pub(crate) fn check_args(terms: &[Term], args: &[Arg<'_>]) -> Result<(), String>
             Term::Frame(frame, content) => {
                 check_args(content, args)?;
                 if let Frame::Prefixed(format, adjustment) = frame {
-                    let least = size_bounds(content, args).0;
-                    if (least as i128).saturating_add(adjustment.get(args)) > format.range().1 {
+                    let (least, most) = size_bounds(content, args);
+                    let field = |size: usize| (size as i128).saturating_add(adjustment.get(args));
+                    if field(least) > format.range().1 {
                         return Err(format!("content of {least} bytes is too long for a `{format}` length"));
+                    }
+                    if field(most) < format.range().0 {
+                        return Err(format!(
+                            "the length would be {}, which `{format}` cannot hold",
+                            field(most)
+                        ));
                     }
                 }
             }

@@ -1,0 +1,49 @@
+//! Compares JSON by value.
+
+use serde_json::{Number, Value};
+
+pub(super) struct Difference {
+    pub(super) path: String,
+    pub(super) expected: String,
+    pub(super) received: String,
+}
+
+/// The first place where two values differ. `None` stands for a key that is absent.
+pub(super) fn difference(
+    expected: Option<&Value>,
+    received: Option<&Value>,
+    further_keys: bool,
+) -> Option<Difference> {
+    let under = |step: String, inner: Difference| Difference { path: step + &inner.path, ..inner };
+    match (expected, received) {
+        (Some(Value::Object(expected)), Some(Value::Object(received))) => {
+            let further = received.keys().filter(|key| !further_keys && !expected.contains_key(*key));
+            expected.keys().chain(further).find_map(|key| {
+                difference(expected.get(key), received.get(key), further_keys)
+                    .map(|inner| under(format!(".{key}"), inner))
+            })
+        }
+        (Some(Value::Array(expected)), Some(Value::Array(received))) => {
+            (0..expected.len().max(received.len())).find_map(|index| {
+                difference(expected.get(index), received.get(index), further_keys)
+                    .map(|inner| under(format!("[{index}]"), inner))
+            })
+        }
+        _ if expected == received => None,
+        // serde_json may read a float back a little off, and would do the same to the expected one.
+        (Some(Value::Number(expected)), Some(Value::Number(received)))
+            if expected.to_string().parse().is_ok_and(|reread: Number| reread == *received) =>
+        {
+            None
+        }
+        _ => {
+            let show = |value: Option<&Value>| {
+                value.map_or_else(
+                    || "nothing".to_owned(),
+                    |value| crate::report::printable(&value.to_string(), 200),
+                )
+            };
+            Some(Difference { path: String::new(), expected: show(expected), received: show(received) })
+        }
+    }
+}
