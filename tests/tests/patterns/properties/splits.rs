@@ -1,0 +1,150 @@
+//! For any split of the input, the arms, captures and verdict are the same.
+
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+
+use super::{pieces, seeded, sizes, telling_byte};
+use crate::case::Case;
+
+/// Scripts that send back which arm they took and what it captured, each with messages that it accepts.
+pub(super) fn subjects() -> Vec<(Case, &'static [&'static [u8]])> {
+    vec![
+        (
+            case! {
+                serve {
+                    line "a" => { send "A"; }
+                    line ["a", n @ ..] if n.len() < 3 => { send "B", (n); }
+                    line [k @ until " ", v @ take 2] => { send "C", (k), (v); }
+                    "a;" => { send "D"; }
+                    x @ hex "61 ?? 00" => { send "E", (x); }
+                }
+            },
+            &[b"a\r\n", b"a12\n", b"a123 \r\r\r\n", b"a;", b"a\r\0"],
+        ),
+        (
+            case! {
+                serve {
+                    netstring [a @ netstring, b @ ..] => { send "A", (a), "|", (b); }
+                    prefixed u8 [n @ varint, line c @ prefixed u8] => { send "B", varint (n), (c); }
+                    hex "ff", prefixed i16le + 2 [n @ vlq, d @ netstring] => { send "C", vlq (n), (d); }
+                }
+            },
+            &[b"6:1:a,bc,", b"10:0:,1234567,", b"\x07\x80\x01\x02ab\r\n", b"\xff\x08\0\x81\x001:a,"],
+        ),
+        (
+            case! {
+                serve {
+                    json { "a": 1 } => { send "A"; }
+                    v @ json including { "a": [] } => { send "B", json (v); }
+                    line [v @ json, ";", w @ json] => { send "C", json [v, w]; }
+                    v @ json => { send "D", json (v); }
+                    x @ take 1 => { send "E", (x); }
+                }
+            },
+            &[br#"{"a":1} "#, br#"{"e":"\"}","a":[]}"#, b"-1.0e2;\"a\"\r\n", b"[[1],{}]\n", b"null;[0]\n"],
+        ),
+        (
+            case! {
+                serve {
+                    line regex r"(?<k>[a-e]+)(:(?<v>\d*))?" => { send "A", (k), "=", (v); }
+                    m @ regex r"\[.*\]|a\d;" => { send "B", (m); }
+                    prefixed u8 m @ regex r"(?s)a.{1,4}" => { send "C", (m); }
+                }
+            },
+            &[b"ae:12\r\n", b"e\n", b"[a[]", b"a1;", b"\x03a\n\r"],
+        ),
+        (
+            case! {
+                loop {
+                    recv until "\r\n", a @ until ";;", n @ u16le, take 1, b @ prefixed u8;
+                    send (a), u16be (n), (b);
+                    recv { json; _ => {} }
+                    recv { eof => { break; } _ => {} }
+                }
+            },
+            &[b"x\r\r\na;b;;\x01\x02.\x02ab", b"\r\n;;\0\0\0\0[1] "],
+        ),
+    ]
+}
+
+/// A subject, and some of its messages with a few bytes changed, dropped or added.
+fn conversation() -> impl Strategy<Value = (usize, Vec<u8>)> {
+    let edits = prop::collection::vec((any::<Index>(), 0..2_usize, prop::option::of(telling_byte())), 0..3);
+    let messages = (0..subjects().len())
+        .prop_flat_map(|subject| (Just(subject), prop::collection::vec(select(subjects()[subject].1), 1..5)));
+    (messages, edits).prop_map(|((subject, messages), edits)| {
+        let mut input = messages.concat();
+        for (at, dropped, added) in edits {
+            let at = at.index(input.len() + 1);
+            input.splice(at..input.len().min(at + dropped), added);
+        }
+        (subject, input)
+    })
+}
+
+#[track_caller]
+fn agree(case: &Case, input: &[u8], sizes: &[usize]) {
+    let whole = case.play([input]);
+    for split in [case.play(input.chunks(1)), case.play(pieces(input, sizes))] {
+        assert_eq!(
+            (whole.kind(), whole.waited, &whole.reply),
+            (split.kind(), split.waited, &split.reply),
+            "{}\n{}",
+            whole.report(),
+            split.report()
+        );
+    }
+}
+
+/// Elements of an array, most of them good, and the ways into and out of deeper levels.
+const JSON_PIECES: &[&str] = &[
+    "1,",
+    "-0.5e1 ,",
+    "null,",
+    "\"a,]\",",
+    r#""\"\\","#,
+    r#""\u00e9","#,
+    "{},",
+    "[",
+    "0],",
+    r#"{"k":["#,
+    r#"0],"l":{"m":1,"n":2}},"#,
+    r#""\u","#,
+    r#""\ud83d","#,
+    "1e999,",
+    "\"k\":",
+];
+
+#[test]
+fn every_subject_accepts_its_own_messages() {
+    for (case, messages) in subjects() {
+        for message in messages {
+            let played = case.closing().play([*message]);
+            assert_eq!(played.kind(), None, "{}", played.report());
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(1000))]
+
+    #[test]
+    fn the_arms_captures_and_verdict_do_not_depend_on_the_split(
+        (subject, input) in conversation(),
+        sizes in sizes(),
+        max_buffer in prop_oneof![1..20_usize, Just(1 << 20)],
+        closes: bool,
+    ) {
+        let case = subjects()[subject].0.max_buffer(max_buffer);
+        let case = if closes { case.closing() } else { case };
+        agree(&case, &input, &sizes);
+    }
+
+    #[test]
+    fn unfinished_json_is_judged_alike_at_any_split(
+        text in prop::collection::vec(select(JSON_PIECES), 1..8),
+        sizes in sizes(),
+    ) {
+        agree(&case! { recv json; }, format!("[{}", text.concat()).as_bytes(), &sizes);
+    }
+}
