@@ -24,7 +24,11 @@ fn log_in() -> Script {
 /// Describes rows of one `text` column.
 fn column(name: &'static str) -> Script {
     mock_script! {
-        send "T", prefixed u32be + 4 [u16be 1, (name), "\0", u32be 0, u16be 0, u32be 25, i16be -1, i32be -1, u16be 0];
+        send "T", prefixed u32be + 4 [
+            u16be 1, (name), "\0",
+            // table, position, type, size, modifier, format
+            u32be 0, u16be 0, u32be 25, i16be -1, i32be -1, u16be 0
+        ];
     }
 }
 
@@ -76,7 +80,9 @@ fn a_prepared_query_takes_a_parameter_and_returns_a_row() {
             send "Z", prefixed u32be + 4 "I";
 
             /// bind one binary value, execute, sync
-            recv "B", prefixed u32be + 4 ["\0", (statement), "\0", hex "0001 0001 0001", prefixed i32be id @ i32be, ..];
+            recv "B", prefixed u32be + 4 [
+                "\0", (statement), "\0", hex "0001 0001 0001", prefixed i32be id @ i32be, ..
+            ];
             recv "E", prefixed u32be + 4, "S", u32be 4;
             send "2", u32be 4, "D", prefixed u32be + 4 [u16be 1, prefixed i32be (format!("fruit {id}"))];
             send "C", prefixed u32be + 4 "SELECT 1\0", "Z", prefixed u32be + 4 "I";

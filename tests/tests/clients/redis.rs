@@ -8,7 +8,8 @@ use redis::{Commands, Connection, ErrorKind};
 fn set_up() -> Script {
     mock_script! {
         for attribute in ["LIB-NAME", "LIB-VER"] {
-            recv "*4\r\n$6\r\nCLIENT\r\n$7\r\nSETINFO\r\n", line ["$", ..], line (attribute), line ["$", ..], line;
+            recv "*4\r\n$6\r\nCLIENT\r\n$7\r\nSETINFO\r\n";
+            recv line ["$", ..], line (attribute), line ["$", ..], line;
             send line "+OK";
         }
     }

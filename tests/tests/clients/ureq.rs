@@ -21,7 +21,8 @@ fn one_connection_is_kept_alive_for_every_request() {
         conn {
             serve {
                 line ["GET /", name @ until " ", "HTTP/1.1"], until "\r\n\r\n" => {
-                    send line "HTTP/1.1 200 OK", line (format!("Content-Length: {}", name.len())), line "", (name);
+                    send line "HTTP/1.1 200 OK", line (format!("Content-Length: {}", name.len()));
+                    send line "", (name);
                 }
             }
         }

@@ -160,6 +160,8 @@ impl Case {
 macro_rules! on_the_wire {
     ($bytes:expr => $($terms:tt)*) => {{
         let bytes = Vec::<u8>::from($bytes);
-        case! { send $($terms)*; recv $($terms)*; }.answers(&bytes, &bytes).awaits_more(&bytes[..bytes.len() - 1]);
+        case! { send $($terms)*; recv $($terms)*; }
+            .answers(&bytes, &bytes)
+            .awaits_more(&bytes[..bytes.len() - 1]);
     }};
 }

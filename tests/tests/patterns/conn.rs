@@ -127,15 +127,23 @@ fn a_read_gives_eof_when_the_client_closes() {
 
 #[test]
 fn split_halves_copy_a_stream() {
-    case! { code { let (mut from, mut to) = tokio::io::split(conn); tokio::io::copy(&mut from, &mut to).await?; } }
-        .closing()
-        .answers("echo", "echo");
+    case! {
+        code {
+            let (mut from, mut to) = tokio::io::split(conn);
+            tokio::io::copy(&mut from, &mut to).await?;
+        }
+    }
+    .closing()
+    .answers("echo", "echo");
 }
 
 #[test]
 fn reads_and_writes_are_in_the_transcript() {
     let server = mock_server! {
-        conn { code { let byte = conn.read_u8().await?; conn.write_all(&[byte + 1]).await?; conn.flush().await?; } }
+        conn {
+            let byte = conn.read_u8().await?;
+            code { conn.write_all(&[byte + 1]).await?; conn.flush().await?; }
+        }
     };
     assert_eq!(exchange(&server, "a"), b"b");
     let transcript = server.verify();

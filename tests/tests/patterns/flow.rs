@@ -64,8 +64,14 @@ fn while_tests_its_condition_before_each_round() {
 
 #[test]
 fn loop_runs_until_break() {
-    let plain = case! { loop { recv { line "." => { break; } line "#" => { continue; } line; } send "+"; } send "."; };
-    let with_rust = case! { loop { recv l @ line; if l == "." { break; } if l == "#" { continue; } send "+"; } send "."; };
+    let plain = case! {
+        loop { recv { line "." => { break; } line "#" => { continue; } line; } send "+"; }
+        send ".";
+    };
+    let with_rust = case! {
+        loop { recv l @ line; if l == "." { break; } if l == "#" { continue; } send "+"; }
+        send ".";
+    };
     for case in [plain, with_rust] {
         case.answers("a\n#\nb\n.\n", "++.").answers(".\n", ".").awaits_more("a\n");
     }
@@ -73,10 +79,21 @@ fn loop_runs_until_break() {
 
 #[test]
 fn break_and_continue_belong_to_the_innermost_loop() {
-    case! { loop { loop { recv { "," => { break; } "a" => { continue; } } } send "+"; recv { "." => { break; } _ => {} } } }
-        .answers("aa,a,,.", "+++");
-    case! { for i in 0..3 { for j in 0..9 { if j == i { continue; } if j == 3 { break; } send u8 (j); } send "|"; } }
-        .answers("", "\x01\x02|\0\x02|\0\x01|");
+    case! {
+        loop {
+            loop { recv { "," => { break; } "a" => { continue; } } }
+            send "+";
+            recv { "." => { break; } _ => {} }
+        }
+    }
+    .answers("aa,a,,.", "+++");
+    case! {
+        for i in 0..3 {
+            for j in 0..9 { if j == i { continue; } if j == 3 { break; } send u8 (j); }
+            send "|";
+        }
+    }
+    .answers("", "\x01\x02|\0\x02|\0\x01|");
 }
 
 #[test]

@@ -10,7 +10,8 @@ fn unsigned_integers_have_their_width_and_byte_order() {
     on_the_wire!([1, 2, 3, 4, 4, 3, 2, 1] => u32be 0x0102_0304, u32le 0x0102_0304);
     on_the_wire!([1, 2, 3, 4, 5, 6, 7, 8] => u64be 0x0102_0304_0506_0708);
     on_the_wire!([8, 7, 6, 5, 4, 3, 2, 1] => u64le 0x0102_0304_0506_0708);
-    on_the_wire!([0xff; 17] => u16be 65535, u24le 16_777_215, u32be 4_294_967_295, u64le 18_446_744_073_709_551_615);
+    on_the_wire!([0xff; 9] => u16be 65535, u24le 16_777_215, u32be 4_294_967_295);
+    on_the_wire!([0xff; 8] => u64le 18_446_744_073_709_551_615);
 }
 
 #[test]

@@ -55,8 +55,10 @@ proptest! {
         let (case, start, unit) = endless().swap_remove(which);
         let input = [start, &unit.repeat(8 * MAX_BUFFER)].concat();
         let mut written = 0;
-        let played = case.max_buffer(MAX_BUFFER).play(input.chunks(size).inspect(|piece| written += piece.len()));
-        prop_assert!(matches!(played.kind(), Some(Mismatch | BufferLimit)) && !played.waited, "{}", played.report());
+        let pieces = input.chunks(size).inspect(|piece| written += piece.len());
+        let played = case.max_buffer(MAX_BUFFER).play(pieces);
+        let refused = matches!(played.kind(), Some(Mismatch | BufferLimit));
+        prop_assert!(refused && !played.waited, "{}", played.report());
         // The client learns of the close a write or two late.
         prop_assert!(written <= MAX_BUFFER + 3 * size, "the server took {written} bytes");
     }
