@@ -36,7 +36,8 @@ fn append(out: &mut Vec<u8>, terms: &[Term], args: &[Arg<'_>]) -> Result<(), Str
             Term::Frame(Frame::Prefixed(format, adjustment), content) => {
                 let content = encode(content, args)?;
                 let field = (content.len() as i128).saturating_add(adjustment.get(args));
-                let unfit = |why| format!("content of {} bytes has no length field: {why}", content.len());
+                let unfit =
+                    |why| format!("content of {} bytes does not suit its length field: {why}", content.len());
                 format.check(field).map_err(unfit)?;
                 out.extend_from_slice(&format.encode(field));
                 out.extend_from_slice(&content);
