@@ -308,7 +308,7 @@ impl<'a> Choice<'a> {
     /// Adds the pending bytes, and how each arm stands to them.
     fn explain(&self, problem: Problem, connection: &Connection) -> Problem {
         let message = Message::whole(connection.inbox.pending());
-        let mut problem = problem.with(message.show());
+        let (mut problem, mut arms) = (problem, Vec::new());
         let mut closest: Option<&Mismatch> = None;
         for (arm, candidate) in self.arms.iter().zip(&self.candidates) {
             let standing = match candidate {
@@ -317,11 +317,12 @@ impl<'a> Choice<'a> {
                     &explain::briefly(mismatch)
                 }
                 Candidate::Out(Exclusion::FalseGuard) => "matches, but its `if` is false",
-                Candidate::Out(Exclusion::BytesCame) => "needs there to be no bytes",
+                Candidate::Out(Exclusion::BytesCame) => "applies only while no bytes are pending",
                 Candidate::Out(Exclusion::Closed) => "the client closed first",
                 Candidate::Out(Exclusion::ClosedUncleanly) => "the close was not clean",
                 Candidate::Out(Exclusion::AlreadyTaken) => "has come already",
                 Candidate::Pattern(matcher) if matcher.has_begun() => {
+                    problem = explain::suspect_unfinished(problem, message, matcher);
                     &format!("still needs {}", matcher.wants().1)
                 }
                 Candidate::Pattern(_) if !message.bytes.is_empty() => {
@@ -329,8 +330,12 @@ impl<'a> Choice<'a> {
                 }
                 Candidate::Pattern(_) | Candidate::Other => "has not come",
             };
-            problem = problem.with(Detail::Arm(&arm.site, standing.to_owned()));
+            arms.push(Detail::Arm(&arm.site, standing.to_owned()));
         }
+        // While an arm still waits for more, it is closer than any that has failed.
+        let closest = closest.filter(|_| problem.kind == FailureKind::Mismatch);
+        problem = problem.with(message.show_against(closest));
+        problem.details.extend(arms);
         explain::suspect(problem, message, closest)
     }
 }

@@ -108,7 +108,7 @@ impl Cursor {
         let headline = match expiry {
             Expiry::Inactivity(timeout) => format!("timed out after {timeout:?} {doing}"),
             Expiry::Deadline(Within { limit, line, .. }) => {
-                format!("missed the deadline of `within {limit:?}` on line {line} {doing}")
+                format!("missed the deadline of `within {limit:?}` on line {line}, {doing}")
             }
         };
         let problem = explain(Problem::new(FailureKind::Timeout, headline));

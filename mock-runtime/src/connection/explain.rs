@@ -42,6 +42,16 @@ impl<'a> Message<'a> {
     pub(super) fn show(&self) -> Detail {
         self.compare(self.base, None, String::new())
     }
+
+    /// Shows the message below the arm that got furthest, if one matched any of it.
+    pub(super) fn show_against(&self, closest: Option<&Mismatch>) -> Detail {
+        match closest {
+            Some(Mismatch { at: at @ 1.., reason: Reason::Expected(rest), .. }) => {
+                self.compare(*at, Some(rest), format!("the closest arm differs here, at byte {at}"))
+            }
+            _ => self.show(),
+        }
+    }
 }
 
 pub(super) fn mismatch(message: Message<'_>, mismatch: &Mismatch) -> Problem {

@@ -96,7 +96,7 @@ pub(crate) fn standstill(board: &Board, door: &Door, how_long: &str) -> (Problem
     }
     if let Some((block, lacking)) = missing {
         let text = format!(
-            "{}, the next for the block on line {}; {accepted} came",
+            "{}: {accepted} came, and the block on line {} is next",
             count(lacking, "connection"),
             block.line
         );

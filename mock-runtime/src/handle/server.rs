@@ -200,7 +200,13 @@ impl Server {
         let shared = board.shared();
         let report = match &shared.failure {
             Some(_) if self.reported.load(Relaxed) => return,
-            Some(failure) => failure.to_string(),
+            Some(failure) => {
+                let mut failure = failure.clone();
+                if failure.kind() == FailureKind::ClientClosed {
+                    failure.add_help("the test has panicked, which drops its client, so this close may be only an effect of that");
+                }
+                failure.to_string()
+            }
             None => describe_standstill(
                 board.settings.origin,
                 shared.roster.standings(),

@@ -62,6 +62,7 @@ fn lf_for_crlf_is_found_in_arms_delimiters_and_frames() {
     check(server!(recv { "QUIT\r\n"; "PING\r\n"; }), "PING\n", Mismatch, &[LF]);
     check(server!(recv netstring ["a\r\n", ..]), "4:a\nbc,", Mismatch, &[LF]);
     check(impatient!(recv until "\r\n\r\n"), "GET / HTTP/1.1\n\n", Timeout, &[LF]);
+    check(impatient!(recv { until "\r\n"; }), "PING\n", Timeout, &[LF]);
 }
 
 #[test]
@@ -82,6 +83,7 @@ fn line_endings_are_not_blamed_for_other_differences() {
 #[test]
 fn a_message_with_no_line_ending_is_pointed_out() {
     check(impatient!(recv line "PING"), "PING", Timeout, &[NO_LINE_ENDING]);
+    check(impatient!(recv { line "PING"; }), "PING", Timeout, &[NO_LINE_ENDING]);
     check(impatient!(recv line "PING"), "PI", Timeout, &[]);
     check(impatient!(recv line), "", Timeout, &[]);
 }

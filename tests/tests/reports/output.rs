@@ -62,3 +62,14 @@ fn a_test_that_panics_by_itself() {
     let output = run.failed().stderr;
     snapshot!(output[output.find("mock server:").expect("the server says where it stood")..]);
 }
+
+#[test]
+fn a_close_that_the_tests_panic_may_have_caused_says_so() {
+    let run = Child::UNCAPTURED.run(|| {
+        let server = mock_server! { conn { send "hello"; recv "bye"; } };
+        let mut client = say(&server, "");
+        expect(&mut client, "HELLO");
+    });
+    let Some(run) = run else { return };
+    mentions(run.failed().stderr, &["closed where bytes were expected", "drops its client"]);
+}
