@@ -28,6 +28,8 @@ pub(crate) struct Tracker {
 pub(crate) struct Status {
     pub(crate) table: &'static [State],
     pub(crate) state: Option<&'static State>,
+    /// How many states it has entered.
+    pub(crate) steps: u64,
     scopes: Vec<Scope>,
     /// How many of the scopes belong to the callers of the current table.
     base: usize,
@@ -47,6 +49,7 @@ impl Tracker {
         let status = Status {
             table,
             state: None,
+            steps: 0,
             scopes: Vec::new(),
             base: 0,
             timeout,
@@ -108,6 +111,7 @@ impl Status {
             self.scopes.truncate(depth + usize::from(own));
         }
         self.state = Some(state);
+        self.steps += 1;
         self.log.seal();
         state
     }

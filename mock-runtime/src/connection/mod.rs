@@ -8,6 +8,7 @@ mod core;
 mod cursor;
 mod custom;
 mod ending;
+mod endless;
 mod explain;
 mod inbox;
 mod input;

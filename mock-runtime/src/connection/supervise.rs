@@ -1,4 +1,4 @@
-//! Plays one connection from accept to close, catching panics and missed deadlines.
+//! Plays one connection from accept to close, catching panics, missed deadlines and endless steps.
 
 use std::future::poll_fn;
 use std::pin::{Pin, pin};
@@ -8,6 +8,7 @@ use std::task::{Context, Poll};
 
 use super::core::{Connection, Ending};
 use super::cursor::Cursor;
+use super::endless::Endless;
 use super::machine::{Machine, Step};
 use super::patience::Timer;
 use super::stop::{Reason, Stop};
@@ -61,7 +62,7 @@ pub(crate) fn play<'a>(
     let mut machine = Machine::new(Connection::new(cursor.clone(), accepted));
     Box::pin(async move {
         // The machine outlives a failure, so that it is on the board before the client sees a close.
-        let mut supervisor = Supervisor { cursor, deadline: Timer::default() };
+        let mut supervisor = Supervisor { cursor, deadline: Timer::default(), endless: Endless::default() };
         let mut life = pin!(live(&mut machine, body));
         poll_fn(|cx| supervisor.poll(cx, life.as_mut())).await;
     })
@@ -84,6 +85,7 @@ async fn live(machine: &mut Machine, body: &Body<'_>) -> Result<(), Stop> {
 struct Supervisor {
     cursor: Cursor,
     deadline: Timer,
+    endless: Endless,
 }
 
 impl Supervisor {
@@ -101,6 +103,7 @@ impl Supervisor {
         let polled = catch(|| life.poll(cx));
         board.polling.store(0, Relaxed);
         let problem = match polled {
+            Ok(Poll::Pending) if self.endless.check(cursor).is_err() => return Poll::Ready(()),
             Ok(Poll::Pending) => return self.poll_deadline(cx, was_late),
             Ok(Poll::Ready(Err(Stop(Reason::Error(error))))) => {
                 Problem::new(FailureKind::Code, "got an error from the script's Rust").fact("error", error)

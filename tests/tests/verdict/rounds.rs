@@ -18,6 +18,7 @@ fn an_endless_loop_fails_the_verdict() {
     for server in [
         mock_server! { timeout = BRIEF; conn { loop {} } },
         mock_server! { timeout = BRIEF; conn { for _ in 0.. { sleep 1ms; } } },
+        mock_server! { timeout = BRIEF; conn { for _ in 0..u64::MAX {} } },
         mock_server! { timeout = BRIEF; conn { loop { within 30s { loop { sleep 1ms; break; } } } } },
         mock_server! { timeout = BRIEF; conn { while conn.index() == 0 { code {} } } },
         mock_server! { timeout = BRIEF; conn { loop { sleep 5ms; send "tick"; } } },
@@ -128,5 +129,36 @@ fn a_busy_loop_lets_other_connections_run() {
     };
     let (mut first, _second) = (connect(&server), connect(&server));
     expect(&mut first, "released");
+    server.verify();
+}
+
+#[test]
+fn a_step_whose_bytes_never_stop_fails_the_verdict() {
+    let servers = [
+        mock_server! { timeout = 700ms; conn { recv ..; } },
+        mock_server! { timeout = 700ms; conn { code { tokio::io::copy(conn, &mut tokio::io::sink()).await?; } } },
+    ];
+    thread::scope(|scope| {
+        for server in servers {
+            let client = say(&server, "x");
+            scope.spawn(|| chatter(client, b"x"));
+            scope.spawn(|| mentions(fails(server, Timeout), &["still moving bytes", "`within`"]));
+        }
+    });
+}
+
+#[test]
+fn a_slow_step_of_known_size_may_take_its_time() {
+    let server = mock_server! { timeout = 100ms; conn { throttle 1 per 50ms { recv take 120; } } };
+    let _client = say(&server, [0; 120]);
+    server.verify();
+}
+
+#[test]
+fn an_arm_that_matches_eof_ends_its_serve() {
+    let server = mock_server! { conn { serve { line "QUIT" => { recv eof; } } send "bye"; } };
+    let mut client = say(&server, "QUIT\n");
+    client.shutdown(std::net::Shutdown::Write).unwrap();
+    expect(&mut client, "bye");
     server.verify();
 }
