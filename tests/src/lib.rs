@@ -1,5 +1,6 @@
 //! Helpers that the black-box suites in `tests/` share.
 
+pub mod child;
 #[cfg(doctest)]
 mod docs;
 pub mod scale;

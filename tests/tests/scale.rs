@@ -17,9 +17,9 @@ fn a_long_line_regex_match_and_json_text_arrive_in_small_pieces() {
 #[cfg(target_os = "linux")]
 mod alone {
     use std::net::TcpStream;
-    use std::process::Command;
 
     use mock_runtime::{FailureKind, mock_server};
+    use mock_tests::child::{Child, Run};
     use mock_tests::{PATIENCE, fails, mentions, scale};
 
     const DESCRIPTORS: usize = 128;
@@ -27,19 +27,8 @@ mod alone {
 
     /// Runs the calling test again in a process of its own, which has few descriptors, and `work` in that.
     fn alone(work: fn()) {
-        if std::env::var_os("MOCK_TEST_ALONE").is_some() {
-            return work();
-        }
-        let test = std::thread::current().name().unwrap().to_owned();
-        let mut shell = Command::new("sh");
-        shell.args(["-c", &format!("ulimit -n {DESCRIPTORS} && exec \"$0\" --exact \"$1\"")]);
-        let output = shell
-            .arg(std::env::current_exe().unwrap())
-            .arg(test)
-            .env("MOCK_TEST_ALONE", "1")
-            .output()
-            .unwrap();
-        mentions(String::from_utf8_lossy(&output.stdout), &["ok. 1 passed"]);
+        let launcher = &["sh", "-c", &format!("ulimit -n {DESCRIPTORS} && exec \"$0\" \"$@\"")];
+        Child { launcher, ..Child::default() }.run(work).map(Run::passed);
     }
 
     #[test]

@@ -135,7 +135,7 @@ fn tls() {
 #[test]
 #[cfg(target_os = "linux")]
 fn io() {
-    use crate::child::{Child, Run};
+    use mock_tests::child::{Child, Run};
 
     let launcher = &["sh", "-c", "ulimit -n 64 && exec \"$@\"", "sh"];
     let run = Child { launcher, ..Child::default() }.run(|| {

@@ -5,8 +5,6 @@
 mod bounds;
 mod bytes;
 mod causes;
-#[path = "../verdict/child.rs"]
-mod child;
 mod choices;
 mod kinds;
 mod output;

@@ -3,8 +3,8 @@
 use mock_runtime::mock_server;
 use mock_tests::{exchange, expect, mentions, say};
 
-use crate::child::Child;
 use crate::support::snapshot;
+use mock_tests::child::Child;
 
 fn fail_the_verdict() {
     let server = mock_server! { conn { recv "ping"; } };

@@ -4,7 +4,7 @@ use mock_runtime::FailureKind::{MissingConnection, Timeout};
 use mock_runtime::mock_server;
 use mock_tests::{connect, exchange, fails, mentions};
 
-use crate::child::{Child, Run};
+use mock_tests::child::{Child, Run};
 
 fn with(variable: &str, value: &str, body: impl FnOnce()) -> Option<Run> {
     Child { variables: &[(variable, value)], ..Child::UNCAPTURED }.run(body)

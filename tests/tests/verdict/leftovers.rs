@@ -7,8 +7,8 @@ use futures_executor::block_on;
 use mock_runtime::{MockServer, mock_server};
 use mock_tests::{connect, exchange, expect, say};
 
-use crate::child::{Child, Run};
 use crate::support::{BRIEF, await_disconnect, eventually, panic_of};
+use mock_tests::child::{Child, Run};
 
 fn count(entries: &str) -> usize {
     std::fs::read_dir(format!("/proc/self/{entries}")).unwrap().count()

@@ -2,7 +2,6 @@
 
 mod addresses;
 mod blocks;
-mod child;
 mod endings;
 mod environment;
 mod executors;

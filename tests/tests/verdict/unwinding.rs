@@ -3,8 +3,8 @@
 use mock_runtime::{FailureKind, mock_server};
 use mock_tests::{connect, expect, fails, mentions, say};
 
-use crate::child::{Child, Run};
 use crate::support::await_disconnect;
+use mock_tests::child::{Child, Run};
 
 /// What the harness shows for a test that fails.
 fn output_of(body: impl FnOnce()) -> Option<String> {

@@ -7,21 +7,25 @@ use std::process::Command;
 const IN_CHILD: &str = "MOCK_TESTS_IN_CHILD";
 
 /// How the test went in the child.
-pub(crate) struct Run {
+pub struct Run {
     /// 0 for a pass, 101 for a failed test, and `None` for an abort.
-    pub(crate) code: Option<i32>,
-    pub(crate) stdout: String,
-    pub(crate) stderr: String,
+    pub code: Option<i32>,
+    /// With the harness's summary, and the captured output of a test that failed.
+    pub stdout: String,
+    /// What was not captured.
+    pub stderr: String,
 }
 
 impl Run {
+    /// Asserts that it passed.
     #[track_caller]
-    pub(crate) fn passed(self) -> Self {
+    pub fn passed(self) -> Self {
         self.ended(0, "1 passed")
     }
 
+    /// Asserts that it failed, and did not abort.
     #[track_caller]
-    pub(crate) fn failed(self) -> Self {
+    pub fn failed(self) -> Self {
         self.ended(101, "1 failed")
     }
 
@@ -34,20 +38,21 @@ impl Run {
 
 /// How to start the child.
 #[derive(Default)]
-pub(crate) struct Child<'a> {
+pub struct Child<'a> {
     /// A command that ends by running its arguments, or nothing.
-    pub(crate) launcher: &'a [&'a str],
+    pub launcher: &'a [&'a str],
     /// For the test harness.
-    pub(crate) arguments: &'a [&'a str],
-    pub(crate) variables: &'a [(&'a str, &'a str)],
+    pub arguments: &'a [&'a str],
+    /// For the environment.
+    pub variables: &'a [(&'a str, &'a str)],
 }
 
 impl Child<'_> {
     /// The child writes straight to its standard error, as it does under nextest.
-    pub(crate) const UNCAPTURED: Self = Self { launcher: &[], arguments: &["--nocapture"], variables: &[] };
+    pub const UNCAPTURED: Self = Self { launcher: &[], arguments: &["--nocapture"], variables: &[] };
 
     /// In the child, runs `body` and returns `None`. In the parent, returns what the child did.
-    pub(crate) fn run(&self, body: impl FnOnce()) -> Option<Run> {
+    pub fn run(&self, body: impl FnOnce()) -> Option<Run> {
         if env::var_os(IN_CHILD).is_some() {
             body();
             return None;
