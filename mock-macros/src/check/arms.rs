@@ -11,42 +11,45 @@ pub(super) fn arms(step: &Step, mode: Choosing, arms: &[Arm], errors: &mut Error
     let outlines: Vec<Outline<'_>> = arms.iter().map(|arm| Outline::of(arm.terms())).collect();
     for (position, arm) in arms.iter().enumerate() {
         patterns::pattern(arm.terms(), &step.args, errors);
-        let misplaced = match (mode, &arm.trigger) {
-            (_, Trigger::Pattern(_)) => None,
-            (Choosing::Unordered, _) => Some("`unordered` takes only patterns, each of which must come once"),
-            (Choosing::Serve, Trigger::Otherwise) => Some(
-                "`_` consumes nothing, so `serve` would take it for ever; to accept any message, write a pattern such as `line`",
-            ),
-            (Choosing::Serve, Trigger::Eof { .. }) => Some(
-                "`serve` ends by itself when the client closes; remove this arm, or write `loop { recv { .. } }`",
-            ),
-            _ => None,
-        };
-        if let Some(message) = misplaced {
+        if let Some(message) = misplaced(mode, &arm.trigger) {
             errors.add(arm.site.span, message);
             continue;
         }
         // In `unordered`, an arm is out of the way once it has been taken.
-        let shadows = |&earlier: &usize| {
-            mode != Choosing::Unordered
-                && arms[earlier].guard.is_none()
-                && match (&arms[earlier].trigger, &arm.trigger) {
-                    (Trigger::Pattern(_), Trigger::Pattern(_)) => {
-                        outlines[earlier].shadows(&outlines[position])
-                    }
-                    (Trigger::Eof { clean: first }, Trigger::Eof { clean: second }) => !first || *second,
-                    (Trigger::Wait(first @ Value::Fixed(_)), Trigger::Wait(second)) => first == second,
-                    (Trigger::Otherwise, Trigger::Otherwise) => true,
-                    _ => false,
-                }
-        };
-        if let Some(earlier) = (0..position).find(shadows) {
-            let error = Error::new(
-                arm.site.span,
-                "this arm is never taken, because an earlier one always matches first; put the longer or more exact one first",
-            );
-            errors.push(error.because(arms[earlier].site.span, "this arm matches first"));
+        let mut earlier =
+            arms.iter().zip(&outlines).take(if mode == Choosing::Unordered { 0 } else { position });
+        if let Some((first, _)) = earlier.find(|&first| shadows(first, (arm, &outlines[position]))) {
+            let message = "this arm is never taken, because an earlier one always matches first; \
+                           put the longer or more exact one first";
+            errors
+                .push(Error::new(arm.site.span, message).because(first.site.span, "this arm matches first"));
         }
+    }
+}
+
+fn misplaced(mode: Choosing, trigger: &Trigger) -> Option<&'static str> {
+    Some(match (mode, trigger) {
+        (_, Trigger::Pattern(_)) => return None,
+        (Choosing::Unordered, _) => "`unordered` takes only patterns, each of which must come once",
+        (Choosing::Serve, Trigger::Otherwise) => {
+            "`_` consumes nothing, so `serve` would take it for ever; \
+             to accept any message, write a pattern such as `line`"
+        }
+        (Choosing::Serve, Trigger::Eof { .. }) => {
+            "`serve` ends by itself when the client closes; remove this arm, or write `loop { recv { .. } }`"
+        }
+        _ => return None,
+    })
+}
+
+fn shadows(earlier: (&Arm, &Outline<'_>), later: (&Arm, &Outline<'_>)) -> bool {
+    match (&earlier.0.trigger, &later.0.trigger) {
+        _ if earlier.0.guard.is_some() => false,
+        (Trigger::Pattern(_), Trigger::Pattern(_)) => earlier.1.shadows(later.1),
+        (Trigger::Eof { clean: first }, Trigger::Eof { clean: second }) => !first || *second,
+        (Trigger::Wait(first @ Value::Fixed(_)), Trigger::Wait(second)) => first == second,
+        (Trigger::Otherwise, Trigger::Otherwise) => true,
+        _ => false,
     }
 }
 

@@ -1,8 +1,11 @@
 //! Finds what is wrong with a script that parses.
 
 mod arms;
+mod captures;
+mod data;
 mod patterns;
 mod server;
+mod sizes;
 mod states;
 
 pub(crate) use server::server;

@@ -14,7 +14,8 @@ pub(crate) fn server(server: &Server, machines: &[Machine<'_>], errors: &mut Err
                 "this block takes a range of connections",
             ),
             BlockKind::Refuse => (
-                "no block can follow `refuse;`; write `refuse 200ms;` or `refuse until \"up\";` to listen again",
+                "no block can follow `refuse;`; write `refuse 200ms;` or `refuse until \"up\";` to listen \
+                 again",
                 "this refuses for good",
             ),
             _ => continue,

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{arms, patterns};
+use super::{arms, data, patterns};
 use crate::error::{Error, Errors};
 use crate::machine::{Fact, Machine, Phase, State};
 use crate::tree::{Choosing, Step, StepKind, Transport};
@@ -17,7 +17,7 @@ pub(crate) fn machine(machine: &Machine<'_>, transport: Option<Transport>, error
             errors.push(error);
         }
         match &step.kind {
-            StepKind::Send(terms) => patterns::data(terms, errors),
+            StepKind::Send(terms) => data::data(terms, errors),
             StepKind::Recv(terms, _) => patterns::pattern(terms, &step.args, errors),
             StepKind::Choose(mode, all) => arms::arms(step, *mode, all, errors),
             _ => {}

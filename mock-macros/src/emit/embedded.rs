@@ -38,7 +38,7 @@ impl<'a> Embedding<'a> {
         Some(quote!(let #conn = __machine.#view(); let _ = &#conn;))
     }
 
-    /// Makes every `conn` the same variable, whichever macro wrote it, and lets a bare `return` stand beside `?`.
+    /// Makes every `conn` one variable, whichever macro wrote it, and lets a bare `return` stand beside `?`.
     pub(super) fn adapt(&self, rust: &TokenStream) -> TokenStream {
         if self.in_script && (self.conn.is_some() || contains_word(rust, "return")) {
             self.rewrite(rust.clone(), true)
@@ -121,7 +121,7 @@ impl<'a> Embedding<'a> {
     }
 }
 
-/// The expression without a leading `&`, if it is a variable or a field, which can be borrowed and need not be copied.
+/// The expression without a leading `&`, if it is a variable or a field, and so need not be copied.
 fn place(expr: &Group) -> Option<Group> {
     let mut tokens: Vec<TokenTree> = expr.stream().into_iter().collect();
     if is_punct(tokens.first(), '&') {
@@ -134,7 +134,7 @@ fn place(expr: &Group) -> Option<Group> {
         other => index % 2 == 1 && is_punct(Some(other), '.'),
     };
     // A lone name in capitals is likely a constant, which may be a temporary.
-    let is_constant = matches!(path.first(), Some(TokenTree::Ident(word)) if word.to_string().starts_with(char::is_uppercase));
-    (path.len() % 2 == 1 && !is_constant && path.iter().enumerate().all(is_part))
+    let is_constant = || path.first().is_some_and(|name| name.to_string().starts_with(char::is_uppercase));
+    (path.len() % 2 == 1 && path.iter().enumerate().all(is_part) && !is_constant())
         .then(|| group(Delimiter::Parenthesis, tokens.iter().cloned().collect(), expr.span()))
 }

@@ -85,7 +85,9 @@ pub(crate) fn script(runtime: &Runtime, machine: &Machine<'_>) -> TokenStream {
     let statements = body::statements(runtime, machine);
     quote!({
         #[allow(unreachable_code)]
-        let __rust = #runtime::Arc::new(async move |__machine: &mut #runtime::Machine| -> #runtime::Result<(), #runtime::Stop> { #statements });
+        let __rust = #runtime::Arc::new(
+            async move |__machine: &mut #runtime::Machine| -> #runtime::Result<(), #runtime::Stop> { #statements }
+        );
         #runtime::script_with_rust(#table, #runtime::Box::new(move |__machine| {
             let __rust = #runtime::Arc::clone(&__rust);
             #runtime::Box::pin(async move { __rust(__machine).await })

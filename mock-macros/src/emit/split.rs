@@ -19,13 +19,13 @@ pub(super) fn into_futures(runtime: &Runtime, pieces: Vec<TokenStream>) -> Token
         return pieces.into_iter().collect();
     }
     let output = quote!(#runtime::Result<(), #runtime::Stop>);
-    let future = quote!(::core::pin::Pin<#runtime::Box<dyn ::core::future::Future<Output = #output> + ::core::marker::Send + '_>>);
+    let erased = quote!(dyn ::core::future::Future<Output = #output> + ::core::marker::Send + '_);
     let parts = pieces.chunks(PART).rev().map(|part| quote!(#(#part)*));
     let chain = parts.reduce(|rest, part| {
         quote! {
             #part
             let mut __is_through = false;
-            let __rest: #future = #runtime::Box::pin(async {
+            let __rest: ::core::pin::Pin<#runtime::Box<#erased>> = #runtime::Box::pin(async {
                 // Until rustc knows the output, it looks at every `?` again after each statement.
                 if false { return #runtime::Result::<(), #runtime::Stop>::Ok(()); }
                 { #rest }

@@ -18,7 +18,8 @@ pub(super) fn plan(runtime: &Runtime, server: &Server, machines: &[Machine<'_>])
     let blocks =
         list(server.blocks.iter().zip(machines), |(block, machine), f| write_block(block, machine, f));
     let text = format!(
-        "static PLAN: Plan = Plan {{ site: Site {{ file: ::core::file!(), line: ::core::line!(), column: ::core::column!(), text: \"mock_server! {{ .. }}\", description: \"\" }}, blocks: {blocks} }}; &PLAN"
+        "static PLAN: Plan = Plan {{ site: Site {{ file: ::core::file!(), line: ::core::line!(), column: \
+         ::core::column!(), text: \"mock_server! {{ .. }}\", description: \"\" }}, blocks: {blocks} }}; &PLAN"
     );
     scoped(runtime, &text)
 }

@@ -1,6 +1,6 @@
 //! The arms of `recv { }`, `unordered` and `serve`.
 
-use proc_macro2::{Delimiter, Span, TokenTree};
+use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
 
 use super::control::Bodies;
 use super::cursor::Cursor;
@@ -34,7 +34,10 @@ impl Parser<'_> {
                 self.errors.push(error);
                 inside.recover(start);
                 inside.eat(',');
-                invalid_arm(span)
+                (
+                    Arm { site: Site::bare(span), trigger: invalid_trigger(span), guard: None },
+                    vec![Step::invalid(span)],
+                )
             });
             arms.push(arm);
             bodies.steps.push(body);
@@ -43,15 +46,20 @@ impl Parser<'_> {
 
     fn arm(&mut self, cursor: &mut Cursor, description: String) -> Result<(Arm, Vec<Step>)> {
         let (start, span) = (cursor.position, cursor.span());
-        let trigger = self.trigger(cursor)?;
-        let guard_span = cursor.span();
-        let guard = rust::guard(cursor)?;
-        if guard.is_some() && matches!(trigger, Trigger::After(_) | Trigger::Wait(_)) {
-            self.errors
-                .add(guard_span, "an `after` or `wait` arm takes no guard; put the `if` inside its body");
-        }
+        let (trigger, guard) = self.arm_heading(cursor).or_else(|error| {
+            self.resume_at_body(cursor, error, |cursor| cursor.at_pair('=', '>'))?;
+            Ok((invalid_trigger(span), None))
+        })?;
         let site = Site { span, text: cursor.text(start..cursor.position), description };
         Ok((Arm { site, trigger, guard }, self.arm_body(cursor)?))
+    }
+
+    fn arm_heading(&mut self, cursor: &mut Cursor) -> Result<(Trigger, Option<TokenStream>)> {
+        let trigger = self.trigger(cursor)?;
+        if cursor.at_word("if") && matches!(trigger, Trigger::After(_) | Trigger::Wait(_)) {
+            return Err(cursor.error("an `after` or `wait` arm takes no guard; put the `if` inside its body"));
+        }
+        Ok((trigger, rust::guard(cursor)?))
     }
 
     fn trigger(&mut self, cursor: &mut Cursor) -> Result<Trigger> {
@@ -72,7 +80,8 @@ impl Parser<'_> {
                 return Err(cursor.error("the arm for silence is `after 1s => { .. }`"));
             }
             Some(word) if has_operand && vocabulary::is_step(word) => {
-                return Err(cursor.error(format!("`{word}` is a step, but arms go here; put it in an arm's body: `PATTERN => {{ {word} .. }}`")));
+                let fix = format!("put it in an arm's body: `PATTERN => {{ {word} .. }}`");
+                return Err(cursor.error(format!("`{word}` is a step, but arms go here; {fix}")));
             }
             _ => Trigger::Pattern(self.terms(cursor)?),
         })
@@ -93,7 +102,7 @@ impl Parser<'_> {
                 cursor.found()
             )));
         }
-        if cursor.group(Delimiter::Brace).is_none() {
+        if !cursor.at_braces() {
             let error = Error::new(cursor.span(), "an arm's steps go in braces: `=> { .. }`");
             // Such an arm usually ends as a Rust one does.
             cursor.take_until(|cursor| cursor.at(',') || cursor.at(';'));
@@ -110,9 +119,6 @@ impl Parser<'_> {
     }
 }
 
-/// Stands for an arm that did not parse, and so might have done anything.
-fn invalid_arm(span: Span) -> (Arm, Vec<Step>) {
-    let trigger =
-        Trigger::Pattern(vec![Term { extent: span.into(), capture: None, kind: TermKind::Invalid }]);
-    (Arm { site: Site::bare(span), trigger, guard: None }, vec![Step::invalid(span)])
+fn invalid_trigger(span: Span) -> Trigger {
+    Trigger::Pattern(vec![Term { extent: span.into(), capture: None, kind: TermKind::Invalid }])
 }

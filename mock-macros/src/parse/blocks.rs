@@ -63,10 +63,12 @@ impl Parser<'_> {
             }
             _ => {
                 self.conn_keyword(cursor, &word)?;
-                let repeat = cursor.eat('*').then(|| self.repeat(cursor)).transpose()?;
+                let repeat = self
+                    .count(cursor)
+                    .or_else(|error| self.resume_at_body(cursor, error, Cursor::at_braces).map(|()| None))?;
                 (
                     cursor.text(start..cursor.position) + " { .. }",
-                    BlockKind::Conn(repeat, self.conn_steps(cursor)?),
+                    BlockKind::Conn(repeat, self.conn_steps(cursor)),
                 )
             }
         };
@@ -89,10 +91,10 @@ impl Parser<'_> {
             Some(TokenTree::Ident(_)) if has_steps => {
                 self.errors.add(cursor.span(), format!("unknown block `{word}`; did you mean `conn`?"));
             }
-            _ => return Err(cursor.error(format!(
-                "expected a block such as `conn {{ steps }}`, or an option such as `timeout = 5s;`, found {}",
-                cursor.found()
-            ))),
+            _ => {
+                let wanted = "a block such as `conn { steps }`, or an option such as `timeout = 5s;`";
+                return Err(cursor.error(format!("expected {wanted}, found {}", cursor.found())));
+            }
         }
         cursor.skip();
         Ok(())
@@ -123,6 +125,12 @@ impl Parser<'_> {
         self.duration(cursor).map(BlockKind::RefuseFor)
     }
 
+    /// What stands between `conn` and its steps.
+    fn count(&mut self, cursor: &mut Cursor) -> Result<Option<Repeat>> {
+        let repeat = cursor.eat('*').then(|| self.repeat(cursor)).transpose()?;
+        if cursor.at_braces() || cursor.at('<') { Ok(repeat) } else { Err(habits::after_conn(cursor)) }
+    }
+
     fn repeat(&mut self, cursor: &mut Cursor) -> Result<Repeat> {
         if cursor.eat_word("any") {
             return Ok(Repeat { least: Value::Fixed(0), most: None, is_range: true });
@@ -139,7 +147,7 @@ impl Parser<'_> {
         if !cursor.eat_pair('.', '.') {
             return Ok(Repeat { most: Some(least.clone()), least, is_range: false });
         }
-        if cursor.group(Delimiter::Brace).is_some() || cursor.at('<') {
+        if cursor.at_braces() || cursor.at('<') {
             return Ok(Repeat { least, most: None, is_range: true });
         }
         let inclusive = cursor.eat('=');
@@ -162,21 +170,10 @@ impl Parser<'_> {
         Ok(Repeat { least, most: Some(most), is_range: true })
     }
 
-    fn conn_steps(&mut self, cursor: &mut Cursor) -> Result<Vec<Step>> {
-        let opening = cursor.span();
-        let steps = if let Some(braces) = cursor.eat_group(Delimiter::Brace) {
-            self.steps(&mut Cursor::inside(&braces))
-        } else if cursor.eat('<') {
-            cursor.in_angles = true;
-            let steps = self.steps(cursor);
-            cursor.in_angles = false;
-            if !cursor.eat('>') {
-                self.errors
-                    .add(opening, "this `<` is never closed; end the last step with `;`, and then write `>`");
-            }
-            steps
-        } else {
-            return Err(habits::after_conn(cursor));
+    fn conn_steps(&mut self, cursor: &mut Cursor) -> Vec<Step> {
+        let steps = match cursor.eat_group(Delimiter::Brace) {
+            Some(braces) => self.steps(&mut Cursor::inside(&braces)),
+            None => self.steps_in_angles(cursor),
         };
         if cursor.eat(',') {
             self.errors.add(cursor.previous_span(), "blocks need nothing between them; remove this `,`");
@@ -185,6 +182,19 @@ impl Parser<'_> {
             cursor.skip();
             cursor.skip();
         }
-        Ok(steps)
+        steps
+    }
+
+    fn steps_in_angles(&mut self, cursor: &mut Cursor) -> Vec<Step> {
+        let opening = cursor.span();
+        cursor.skip();
+        cursor.in_angles = true;
+        let steps = self.steps(cursor);
+        cursor.in_angles = false;
+        if !cursor.eat('>') {
+            self.errors
+                .add(opening, "this `<` is never closed; end the last step with `;`, and then write `>`");
+        }
+        steps
     }
 }

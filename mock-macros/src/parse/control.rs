@@ -1,13 +1,13 @@
 //! Steps that have steps inside.
 
-use proc_macro2::{Delimiter, Span};
+use proc_macro2::{Delimiter, Span, TokenStream};
 
 use super::cursor::Cursor;
 use super::parser::Parser;
 use super::values::Field;
 use super::{habits, rust};
 use crate::error::{Error, Result};
-use crate::tree::{Step, StepKind};
+use crate::tree::{Step, StepKind, Value};
 
 /// The bodies of the step that is being parsed, and where its heading ends.
 #[derive(Default)]
@@ -17,8 +17,24 @@ pub(super) struct Bodies {
 }
 
 impl Parser<'_> {
-    /// What stands between the keyword and the one body of a step.
-    pub(super) fn heading(&mut self, cursor: &mut Cursor, word: &str, span: Span) -> Result<StepKind> {
+    /// A loop, `within` or `throttle`.
+    pub(super) fn enclosing(
+        &mut self,
+        cursor: &mut Cursor,
+        word: &str,
+        span: Span,
+        bodies: &mut Bodies,
+    ) -> Result<StepKind> {
+        let kind = self.heading(cursor, word, span).or_else(|error| {
+            self.resume_at_body(cursor, error, Cursor::at_braces)?;
+            let is_loop = word != "within" && word != "throttle";
+            Ok(if is_loop { StepKind::While(TokenStream::new()) } else { StepKind::Within(Value::Fixed(1)) })
+        })?;
+        self.body(cursor, word, bodies).map(|()| kind)
+    }
+
+    /// What stands between the keyword and the body.
+    fn heading(&mut self, cursor: &mut Cursor, word: &str, span: Span) -> Result<StepKind> {
         match word {
             "within" => self.deadline(cursor),
             "throttle" => self.rate(cursor),
@@ -56,7 +72,9 @@ impl Parser<'_> {
     ) -> Result<StepKind> {
         let mut conditions = Vec::new();
         loop {
-            conditions.push(rust::condition(cursor, span, "a condition after `if`")?);
+            conditions.push(rust::condition(cursor, span, "a condition after `if`").or_else(|error| {
+                self.resume_at_body(cursor, error, Cursor::at_braces).map(|()| TokenStream::new())
+            })?);
             self.body(cursor, "if", bodies)?;
             if !cursor.eat_word("else") {
                 bodies.steps.push(Vec::new());

@@ -119,7 +119,8 @@ impl Cursor {
 
     /// Whether an operator of two characters, such as `=>`, begins here.
     pub(super) fn at_pair(&self, first: char, second: char) -> bool {
-        matches!(self.peek(), Some(TokenTree::Punct(punct)) if punct.as_char() == first && punct.spacing() == Spacing::Joint)
+        self.at(first)
+            && matches!(self.peek(), Some(TokenTree::Punct(punct)) if punct.spacing() == Spacing::Joint)
             && is_punct(self.ahead(1), second)
     }
 
@@ -168,6 +169,10 @@ impl Cursor {
 
     pub(super) fn at_group(&self, delimiter: Delimiter) -> bool {
         is_group(self.peek(), delimiter)
+    }
+
+    pub(super) fn at_braces(&self) -> bool {
+        self.group(Delimiter::Brace).is_some()
     }
 
     pub(super) fn precedes_braces(&self) -> bool {

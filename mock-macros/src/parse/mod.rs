@@ -2,8 +2,10 @@
 
 mod arms;
 mod blocks;
+mod captures;
 mod control;
 mod cursor;
+mod frames;
 mod habits;
 mod hex;
 mod literals;

@@ -20,7 +20,8 @@ fn too_deep(span: Span) -> Error {
     Error::new(
         span,
         format!(
-            "nesting deeper than {DEEPEST} levels; move the inner part into a `mock_script!` fragment or a function"
+            "nesting deeper than {DEEPEST} levels; move the inner part into a `mock_script!` fragment or \
+             a function"
         ),
     )
 }
@@ -43,6 +44,23 @@ impl<'a> Parser<'a> {
         let parsed = parse(self);
         self.depth -= 1;
         parsed
+    }
+
+    /// Reports a mistake in a heading and goes on at its body, so that the mistakes there are found too.
+    pub(super) fn resume_at_body(
+        &mut self,
+        cursor: &mut Cursor,
+        error: Error,
+        is_body: impl Fn(&Cursor) -> bool,
+    ) -> Result<()> {
+        let start = cursor.position;
+        cursor.take_until(|cursor| cursor.at(';') || is_body(cursor));
+        if !is_body(cursor) {
+            cursor.position = start;
+            return Err(error);
+        }
+        self.errors.push(error);
+        Ok(())
     }
 
     pub(super) fn add_arg(&mut self, kind: ArgKind, expr: Group) -> usize {
@@ -110,7 +128,8 @@ pub(super) fn needs_feature(span: Span, what: &str, feature: &str) -> Error {
     Error::new(
         span,
         format!(
-            "`{what}` needs the cargo feature {names} of mock-runtime: add `features = [\"{example}\"]` to the dependency"
+            "`{what}` needs the cargo feature {names} of mock-runtime: add `features = [\"{example}\"]` \
+             to the dependency"
         ),
     )
 }

@@ -73,14 +73,31 @@ pub(super) fn guard(cursor: &mut Cursor) -> Result<Option<TokenStream>> {
     if !cursor.eat_word("if") {
         return Ok(None);
     }
-    let condition = cursor.take_until(|cursor| cursor.at_pair('=', '>') || has_ended(cursor));
-    checked(condition, span, "a condition after `if`").map(Some)
+    let start = cursor.position;
+    let has_block = |cursor: &Cursor| {
+        ["async", "const", "if", "loop", "match", "unsafe"].iter().any(|word| cursor.at_word(word))
+    };
+    let ends = |cursor: &Cursor| cursor.at_pair('=', '>') || has_ended(cursor);
+    cursor.take_until(|cursor| {
+        ends(cursor) || has_block(cursor) || (cursor.position > start && at_steps(cursor))
+    });
+    if has_block(cursor) {
+        cursor.take_until(ends);
+    }
+    checked(cursor.since(start), span, "a condition after `if`").map(Some)
+}
+
+/// Whether braces follow an operand and hold a `;`, which those of a struct never do.
+fn at_steps(cursor: &Cursor) -> bool {
+    let has_semicolon = |braces: Group| braces.stream().into_iter().any(|token| is_punct(Some(&token), ';'));
+    !matches!(cursor.previous(), Some(TokenTree::Punct(punct)) if punct.as_char() != '?')
+        && cursor.group(Delimiter::Brace).is_some_and(has_semicolon)
 }
 
 /// The Rust up to a body. Braces before the `=` of a `let` belong to its pattern.
 pub(super) fn condition(cursor: &mut Cursor, span: Span, what: &str) -> Result<TokenStream> {
     let (start, mut in_pattern) = (cursor.position, false);
-    while !cursor.is_empty() && !cursor.at(';') && (in_pattern || cursor.group(Delimiter::Brace).is_none()) {
+    while !cursor.is_empty() && !cursor.at(';') && (in_pattern || !cursor.at_braces()) {
         let assigns = cursor.at('=') && !is_punct(cursor.previous(), '.');
         in_pattern = cursor.at_word("let") || (in_pattern && !assigns);
         cursor.skip();
@@ -89,8 +106,6 @@ pub(super) fn condition(cursor: &mut Cursor, span: Span, what: &str) -> Result<T
         || ['.', '=', '&', '|'].into_iter().any(|punct| is_punct(cursor.ahead(1), punct));
     if cursor.at_group(Delimiter::Brace) && goes_on {
         let error = cursor.error("a condition with braces of its own goes in parentheses");
-        cursor.skip();
-        cursor.take_until(|cursor| cursor.at_group(Delimiter::Brace) || cursor.at(';'));
         cursor.skip();
         return Err(error);
     }
@@ -117,7 +132,7 @@ pub(super) fn assigned(cursor: &mut Cursor) -> Result<Option<Group>> {
     Ok(Some(group(Delimiter::Parenthesis, checked(tokens, span, "a value after `=`")?, span)))
 }
 
-/// Whether Rust ends here: at its `;`, or at the next step if it lacks one. Two operands in a row are never Rust.
+/// Whether Rust ends here: at its `;`, or else at the next step, since two operands in a row are never Rust.
 pub(super) fn has_ended(cursor: &Cursor) -> bool {
     let follows_operand = || match cursor.previous() {
         Some(TokenTree::Punct(punct)) => punct.as_char() == '?',

@@ -77,7 +77,7 @@ impl Parser<'_> {
         Ok(match word {
             "recv" if cursor.at_group(Delimiter::Brace) => self.choice(cursor, Choosing::Once, bodies)?,
             "recv" if cursor.eat_word("eof") => StepKind::RecvEof { clean: self.modifier(cursor, "clean") },
-            "recv" => StepKind::Recv(self.terms(cursor)?, rust::guard(cursor)?),
+            "recv" => self.recv(cursor)?,
             "send" if cursor.at_word("eof") => {
                 return Err(cursor.error("to let the client see EOF, write `shutdown;` or `close;`"));
             }
@@ -93,11 +93,7 @@ impl Parser<'_> {
             "let" => binding(cursor, span)?,
             "run" => StepKind::Run(required_expr(cursor, "`(script)`")?),
             "if" => self.branches(cursor, span, bodies)?,
-            "within" | "throttle" | "for" | "while" | "loop" => {
-                let kind = self.heading(cursor, word, span)?;
-                self.body(cursor, word, bodies)?;
-                kind
-            }
+            "within" | "throttle" | "for" | "while" | "loop" => self.enclosing(cursor, word, span, bodies)?,
             "break" | "continue" if cursor.at('\'') => {
                 return Err(
                     cursor.error(format!("a script's `{word}` takes no label; it means the innermost loop"))
@@ -118,6 +114,17 @@ impl Parser<'_> {
             "inject" => injection(cursor)?,
             _ => return Err(Error::new(span, vocabulary::unknown_step(word, cursor))),
         })
+    }
+
+    fn recv(&mut self, cursor: &mut Cursor) -> Result<StepKind> {
+        let (pattern, end) = (self.terms(cursor)?, cursor.position);
+        let guard = rust::guard(cursor)?;
+        // With steps after it, the `if` is the next step, and the `;` before it is missing.
+        if guard.is_some() && cursor.at_braces() {
+            cursor.position = end;
+            return Ok(StepKind::Recv(pattern, None));
+        }
+        Ok(StepKind::Recv(pattern, guard))
     }
 
     /// An optional word after a step, also if it is misspelt.

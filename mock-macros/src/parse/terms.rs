@@ -1,29 +1,31 @@
 //! Data and patterns.
 
-use proc_macro2::{Delimiter, Ident, Span, TokenTree};
+use proc_macro2::{Delimiter, Span, TokenTree};
 
 use super::cursor::Cursor;
 use super::parser::{Parser, needs_feature};
 use super::values::Field;
+use super::vocabulary::begins_term;
 use super::{habits, hex, literals, regex, rust, vocabulary};
 use crate::error::{Error, Result};
 use crate::tokens::{group, is_group, is_punct};
 use crate::tree::{ArgKind, Frame, Int, Term, TermKind, Value};
 
-/// Whether a term could begin here, and not the next step.
-fn begins_term(cursor: &Cursor) -> bool {
-    match cursor.peek() {
-        Some(TokenTree::Literal(_)) => true,
-        Some(TokenTree::Group(group)) => group.delimiter() != Delimiter::Brace,
-        Some(TokenTree::Ident(_)) => cursor.word().is_none_or(|word| !vocabulary::is_step(&word)),
-        _ => cursor.at_pair('.', '.') || cursor.at('&'),
-    }
-}
-
 /// Whether the next word is no term and has an operand, so that a `;` is what is missing before it.
 fn is_misspelt_step(cursor: &Cursor) -> bool {
     cursor.word().is_some_and(|word| !vocabulary::is_term(&word))
         && matches!(cursor.ahead(1), Some(TokenTree::Literal(_) | TokenTree::Ident(_)))
+}
+
+fn no_term(cursor: &mut Cursor) -> Error {
+    if cursor.ident().is_some() {
+        cursor.error("a term takes one name; remove one of the two")
+    } else if cursor.at_group(Delimiter::Bracket) {
+        let fix = "for bytes, write `hex \"0a 0b\"` or `([10, 11])`";
+        cursor.error(format!("`[ ]` holds the content of a frame, as in `line [..]`; {fix}"))
+    } else {
+        rust::expected(cursor, "a term such as `\"text\"`, `hex \"0a\"`, `line` or `(expr)`")
+    }
 }
 
 impl Parser<'_> {
@@ -58,49 +60,11 @@ impl Parser<'_> {
         }
     }
 
-    fn term(&mut self, cursor: &mut Cursor) -> Result<Term> {
+    pub(super) fn term(&mut self, cursor: &mut Cursor) -> Result<Term> {
         let capture = self.capture(cursor)?;
         let span = cursor.span();
         let kind = self.term_kind(cursor, span)?;
         Ok(Term { extent: cursor.extent(span), capture, kind })
-    }
-
-    /// `name @`, if that is next.
-    fn capture(&mut self, cursor: &mut Cursor) -> Result<Option<Ident>> {
-        if cursor.at_word("mut") {
-            return Err(
-                cursor.error("a capture cannot be `mut`; add `let mut name = name;` as the next step")
-            );
-        }
-        let Some(name) = cursor.ident().cloned() else { return Ok(None) };
-        let word = name.to_string();
-        let assigns = (is_punct(cursor.ahead(1), '=') && !is_punct(cursor.ahead(2), '>'))
-            || (is_punct(cursor.ahead(1), ':') && !is_punct(cursor.ahead(2), ':'));
-        let is_reversed = vocabulary::is_term(&word)
-            && matches!(cursor.ahead(2), Some(TokenTree::Ident(after)) if !vocabulary::is_term(&after.to_string()))
-            && (cursor.ahead(3).is_none()
-                || is_punct(cursor.ahead(3), ';')
-                || is_punct(cursor.ahead(3), ','));
-        if assigns && !vocabulary::is_term(&word) {
-            cursor.skip();
-            self.errors.push(cursor.error(format!("a capture is written with `@`: `{word} @ ..`")));
-            cursor.skip();
-            return Ok(Some(name));
-        }
-        if !is_punct(cursor.ahead(1), '@') {
-            return Ok(None);
-        }
-        if is_reversed {
-            return Err(cursor.error(habits::NAME_FIRST));
-        }
-        if word == "conn" {
-            self.errors.add(name.span(), "`conn` is the connection; give the capture another name");
-        } else if vocabulary::KEYWORDS.split(' ').any(|keyword| keyword == word) {
-            self.errors
-                .add(name.span(), format!("`{word}` is a Rust keyword; give the capture another name"));
-        }
-        cursor.position += 2;
-        Ok(Some(name).filter(|_| word != "_"))
     }
 
     fn term_kind(&mut self, cursor: &mut Cursor, span: Span) -> Result<TermKind> {
@@ -119,13 +83,7 @@ impl Parser<'_> {
             }
             return Ok(TermKind::Rest);
         }
-        let Some(word) = cursor.word() else {
-            return Err(match cursor.peek() {
-                Some(TokenTree::Ident(_)) => cursor.error("a term takes one name; remove one of the two"),
-                _ if cursor.at_group(Delimiter::Bracket) => cursor.error("`[ ]` holds the content of a frame, as in `line [..]`; for bytes, write `hex \"0a 0b\"` or `([10, 11])`"),
-                _ => rust::expected(cursor, "a term such as `\"text\"`, `hex \"0a\"`, `line` or `(expr)`"),
-            });
-        };
+        let word = cursor.word().ok_or_else(|| no_term(cursor))?;
         if !vocabulary::is_term(&word) {
             return self.unknown_term(cursor, &word);
         }
@@ -204,52 +162,6 @@ impl Parser<'_> {
             }
         };
         Ok(self.or_invalid(span, hex::decode(&text).map(term)))
-    }
-
-    fn prefix(&mut self, cursor: &mut Cursor) -> Result<Frame> {
-        let word = cursor.word().unwrap_or_default();
-        let Some(format) = Int::named(&word) else {
-            let fix = vocabulary::integer_fix(&word).unwrap_or_else(|| {
-                "write `prefixed u8`, `prefixed u32be`, `prefixed varint` or the like".to_owned()
-            });
-            return Err(cursor.error(format!("`prefixed` needs the format of its length; {fix}")));
-        };
-        cursor.skip();
-        let negated = cursor.at('-');
-        let is_adjusted = cursor.eat('+') || cursor.eat('-');
-        let adjustment =
-            if is_adjusted { self.number(cursor, &Field::bytes("prefixed", 0))? } else { Value::Fixed(0) };
-        Ok(Frame::Prefixed { format, adjustment, negated })
-    }
-
-    fn frame(&mut self, cursor: &mut Cursor, span: Span, frame: Frame) -> Result<TermKind> {
-        // Braces at the end of a step are no arm's body.
-        if cursor.at_group(Delimiter::Brace) && is_punct(cursor.ahead(1), ';') {
-            return Err(cursor.error("a frame's terms go in square brackets: `[term, term]`"));
-        }
-        if !begins_term(cursor) {
-            return Ok(TermKind::Frame(frame, None));
-        }
-        let content = self.nested(span, |parser| parser.content(cursor))?;
-        Ok(TermKind::Frame(frame, Some(content)))
-    }
-
-    /// One term, or any number in brackets.
-    fn content(&mut self, cursor: &mut Cursor) -> Result<Vec<Term>> {
-        let mut inside = match cursor.peek() {
-            Some(TokenTree::Group(brackets)) if brackets.delimiter() == Delimiter::Bracket => {
-                Cursor::inside(brackets)
-            }
-            _ => return Ok(vec![self.term(cursor)?]),
-        };
-        cursor.skip();
-        let terms = if inside.is_empty() { Vec::new() } else { self.terms(&mut inside)? };
-        if inside.is_empty() {
-            return Ok(terms);
-        }
-        let unexpected =
-            || Error::new(inside.span(), format!("expected `,` or `]`, found {}", inside.found()));
-        Err(habits::after_terms(&inside).unwrap_or_else(unexpected))
     }
 
     fn until(&mut self, cursor: &mut Cursor, span: Span) -> Result<TermKind> {

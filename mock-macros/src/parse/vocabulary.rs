@@ -86,11 +86,6 @@ const OTHER_TERMS: &Advice = &[
     (&["timeout", "within"], habits::DEADLINE),
     (&["f32", "f32be", "f32le", "f64", "f64be", "f64le"], "write `(value.to_be_bytes())` or the like"),
 ];
-/// Rust's keywords, which a variable cannot have as its name.
-pub(super) const KEYWORDS: &str = "abstract as async await become box break const continue crate do dyn else \
-    enum extern false final fn for if impl in let loop macro match mod move mut override priv pub ref return \
-    self Self static struct super trait true try type typeof unsafe unsized use virtual where while yield";
-
 pub(super) fn begins_item(word: &str) -> bool {
     is_step(word) || BLOCKS.contains(&word) || OPTIONS.contains(&word)
 }
@@ -103,6 +98,16 @@ pub(super) fn is_step(word: &str) -> bool {
 pub(super) fn begins_step(cursor: &Cursor) -> bool {
     cursor.word().is_some_and(|word| is_step(&word))
         && matches!(cursor.ahead(1), Some(TokenTree::Literal(_) | TokenTree::Ident(_)))
+}
+
+/// Whether a term could begin here, and not the next step.
+pub(super) fn begins_term(cursor: &Cursor) -> bool {
+    match cursor.peek() {
+        Some(TokenTree::Literal(_)) => true,
+        Some(TokenTree::Group(group)) => group.delimiter() != Delimiter::Brace,
+        Some(TokenTree::Ident(_)) => cursor.word().is_none_or(|word| !is_step(&word)),
+        _ => cursor.at_pair('.', '.') || cursor.at('&'),
+    }
 }
 
 pub(super) fn nearest<'a>(word: &str, known: &[&'a str]) -> Option<&'a str> {
@@ -139,16 +144,21 @@ pub(super) fn unknown_step(word: &str, cursor: &Cursor) -> String {
             format!("`{word}` is an option of the whole server; move it before the first block")
         }
         _ if is_rust => "Rust goes in a `code { .. }` step".to_owned(),
-        "conn" | "refuse" => format!("`{word}` is a block, so it goes at the top level of `mock_server!`, outside any other"),
+        "conn" | "refuse" => {
+            format!("`{word}` is a block, so it goes at the top level of `mock_server!`, outside any other")
+        }
         "else" => "`else` must follow the braces of an `if`, with no `;` between".to_owned(),
-        "after" => "`after` is an arm: write `recv { PATTERN => { .. } after 1s => { .. } }`, or `sleep 1s;` to pause".to_owned(),
+        "after" => "`after` is an arm: write `recv { PATTERN => { .. } after 1s => { .. } }`, \
+                    or `sleep 1s;` to pause"
+            .to_owned(),
         _ if is_term(word) => format!("`{word}` is a term, not a step; put `recv` or `send` before it"),
         _ => {
             let fix = known.or_else(|| guess(word, &STEPS)).or_else(|| {
                 let meant = OTHER_STEPS.iter().find_map(|(words, _)| nearest(word, words))?;
                 advice(meant, OTHER_STEPS)
             });
-            format!("unknown step `{word}`; {}", fix.unwrap_or_else(|| format!("the steps are {}", list(&STEPS))))
+            let fix = fix.unwrap_or_else(|| format!("the steps are {}", list(&STEPS)));
+            format!("unknown step `{word}`; {fix}")
         }
     }
 }

@@ -40,6 +40,7 @@ fn conditions_are_as_in_rust() {
     }
     accepts! { if let Reply { code: 1..=3 } = (Reply { code: 1 }) { close; } }
     accepts! { if (match conn.index() { 0 | 2 => Reply { code: 1 }.code == 1, 1 => true, _ => false }) { close; } }
+    accepts! { recv n @ u8 if n == Reply { code: 1 }.code; recv n @ u8 if if n > 1 { let m = n; m < 9 } else { true }; }
     accepts! { if let Some(n) = conn.index().checked_sub(1) && n > 1 { send u8 (n); } }
 }
 
