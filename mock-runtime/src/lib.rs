@@ -7,6 +7,8 @@ mod driver;
 mod handle;
 mod macros;
 mod program;
+#[cfg(feature = "record")]
+mod record;
 mod report;
 #[cfg(feature = "sweep")]
 mod sweep;
@@ -23,6 +25,8 @@ pub mod tls;
 pub use board::OnTimeout;
 pub use connection::{Conn, Script, state};
 pub use handle::{Memory, MockServer, Tcp, Unix};
+#[cfg(feature = "record")]
+pub use record::{Recorder, Recording};
 pub use report::{Event, EventKind, Failure, FailureKind, Transcript};
 #[cfg(feature = "sweep")]
 pub use sweep::{Fault, Findings, Sweep};

@@ -14,6 +14,9 @@ use super::trial::Rig;
 use crate::report::{count, printable};
 use crate::sync::lock;
 
+/// The clean run is not repeated, and pays for all that a client sets up once.
+const LEAST_CLEAN_LIMIT: Duration = Duration::from_secs(2);
+
 pub(super) struct Survey {
     pub(super) rig: Rig,
     pub(super) client_type: &'static str,
@@ -53,12 +56,13 @@ impl Survey {
 
     /// Returns the text of the baseline, and what was sent.
     fn clean_run(&self) -> Result<(String, Outputs), String> {
-        let trial = self.rig.run(None, self.limit, false).map_err(could_not_start)?;
+        let limit = self.limit.max(LEAST_CLEAN_LIMIT);
+        let trial = self.rig.run(None, limit, false).map_err(could_not_start)?;
         match (trial.answer, trial.failure) {
             (Answer::First(baseline), None) => {
                 Ok((baseline, gather(std::mem::take(&mut *lock(&trial.probe.sends)))))
             }
-            (answer, failure) => Err(clean_run_failure(&answer, failure.as_ref(), self.limit)),
+            (answer, failure) => Err(clean_run_failure(&answer, failure.as_ref(), limit)),
         }
     }
 

@@ -1,0 +1,119 @@
+//! Passes one connection's bytes, closes and resets on in both directions, and notes them.
+
+use std::future::poll_fn;
+use std::io::{self, ErrorKind};
+use std::net::Shutdown;
+use std::ops::Range;
+use std::pin::Pin;
+use std::sync::Mutex;
+use std::task::{Context, Poll, ready};
+use std::time::Duration;
+
+use socket2::SockRef;
+use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
+use tokio::net::TcpStream;
+
+use super::tape::{Act, Side, Tape};
+use crate::sync::lock;
+
+const BUFFER_SIZE: usize = 32 * 1024;
+
+pub(super) async fn relay(tape: &Mutex<Tape>, connection: usize, client: TcpStream, server: TcpStream) {
+    let mut sockets = [client, server];
+    for socket in &sockets {
+        let _ = socket.set_nodelay(true);
+    }
+    let mut relay = Relay { tape, connection, sockets: &mut sockets, flows: [Flow::new(), Flow::new()] };
+    poll_fn(|cx| relay.poll(cx)).await;
+    let mut tape = lock(tape);
+    tape.open -= 1;
+    tape.closing -= usize::from(relay.flows[Side::Client as usize].state == State::Closed);
+}
+
+/// Makes the close that follows send a RST.
+pub(super) fn arm_reset(socket: &TcpStream) {
+    let _ = SockRef::from(socket).set_linger(Some(Duration::ZERO));
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum State {
+    Open,
+    Closed,
+    Reset,
+    /// A write showed that the other side has gone.
+    Refused(ErrorKind),
+}
+
+/// What one side says, on its way to the other.
+struct Flow {
+    buffer: Box<[u8]>,
+    unsent: Range<usize>,
+    state: State,
+}
+
+impl Flow {
+    fn new() -> Self {
+        Self { buffer: vec![0; BUFFER_SIZE].into(), unsent: 0..0, state: State::Open }
+    }
+}
+
+/// Sockets and flows are indexed by [`Side`].
+struct Relay<'a> {
+    tape: &'a Mutex<Tape>,
+    connection: usize,
+    sockets: &'a mut [TcpStream; 2],
+    flows: [Flow; 2],
+}
+
+impl Relay<'_> {
+    fn poll(&mut self, cx: &mut Context<'_>) -> Poll<()> {
+        // The server goes first: if both have closed by now, the client's close may be the consequence.
+        for side in [Side::Server, Side::Client] {
+            let _ = self.poll_flow(cx, side);
+            if self.flows[side as usize].state == State::Reset {
+                arm_reset(&self.sockets[1 - side as usize]);
+                return Poll::Ready(());
+            }
+        }
+        if self.flows.iter().any(|flow| flow.state == State::Open) { Poll::Pending } else { Poll::Ready(()) }
+    }
+
+    /// tokio's budget for the task keeps a side that never pauses from holding this loop.
+    fn poll_flow(&mut self, cx: &mut Context<'_>, side: Side) -> Poll<()> {
+        let (from, to) = (side as usize, 1 - side as usize);
+        while self.flows[from].state == State::Open {
+            let flow = &mut self.flows[from];
+            if !flow.unsent.is_empty() {
+                let unsent = &flow.buffer[flow.unsent.clone()];
+                match ready!(Pin::new(&mut self.sockets[to]).poll_write(cx, unsent)) {
+                    Ok(written) => flow.unsent.start += written,
+                    Err(error) => flow.state = State::Refused(error.kind()),
+                }
+                continue;
+            }
+            let mut read = ReadBuf::new(&mut flow.buffer);
+            let outcome = ready!(Pin::new(&mut self.sockets[from]).poll_read(cx, &mut read));
+            if read.filled().is_empty() {
+                self.end(side, &outcome);
+            } else {
+                lock(self.tape).note_bytes(self.connection, side, read.filled());
+                flow.unsent = 0..read.filled().len();
+            }
+        }
+        Poll::Ready(())
+    }
+
+    fn end(&mut self, side: Side, read: &io::Result<()>) {
+        let (from, to) = (side as usize, 1 - side as usize);
+        let mut tape = lock(self.tape);
+        // The system reports a reset once, and a write may have been the one to hear of it.
+        if read.is_err() || self.flows[to].state == State::Refused(ErrorKind::ConnectionReset) {
+            self.flows[from].state = State::Reset;
+            return tape.note_end(self.connection, side, Act::Reset);
+        }
+        self.flows[from].state = State::Closed;
+        tape.note_end(self.connection, side, Act::Closed);
+        tape.closing += usize::from(side == Side::Client);
+        let _ = SockRef::from(&self.sockets[to]).shutdown(Shutdown::Write);
+    }
+}
