@@ -1,0 +1,77 @@
+//! A plain client and a plain server that both follow one plan.
+
+use std::io::{ErrorKind, Read, Write};
+use std::net::{Shutdown, SocketAddr, TcpListener, TcpStream};
+use std::thread;
+use std::time::Duration;
+
+use mock_runtime::Recorder;
+use mock_tests::{PATIENCE, expect};
+use socket2::SockRef;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Side {
+    Client,
+    Server,
+}
+
+/// What one side does, and the other waits to see.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Move {
+    Say(Side, Vec<u8>),
+    Close(Side),
+    Reset(Side),
+}
+
+/// The moves of one connection.
+pub(crate) type Plan = Vec<Move>;
+
+pub(crate) fn ask(bytes: impl AsRef<[u8]>) -> Move {
+    Move::Say(Side::Client, bytes.as_ref().to_vec())
+}
+
+pub(crate) fn tell(bytes: impl AsRef<[u8]>) -> Move {
+    Move::Say(Side::Server, bytes.as_ref().to_vec())
+}
+
+fn play(me: Side, mut stream: TcpStream, plan: &Plan) {
+    stream.set_nodelay(true).unwrap();
+    stream.set_read_timeout(Some(PATIENCE)).unwrap();
+    for next in plan {
+        match next {
+            Move::Say(side, bytes) if *side == me => stream.write_all(bytes).unwrap(),
+            Move::Say(_, bytes) => expect(&mut stream, bytes),
+            Move::Close(side) if *side == me => stream.shutdown(Shutdown::Write).unwrap(),
+            Move::Close(_) => assert_eq!(stream.read(&mut [0]).unwrap(), 0),
+            Move::Reset(side) if *side == me => {
+                SockRef::from(&stream).set_linger(Some(Duration::ZERO)).unwrap()
+            }
+            Move::Reset(_) => {
+                assert_eq!(stream.read(&mut [0]).unwrap_err().kind(), ErrorKind::ConnectionReset)
+            }
+        }
+    }
+}
+
+pub(crate) fn run_client(addr: SocketAddr, plans: &[Plan]) {
+    for plan in plans {
+        play(Side::Client, TcpStream::connect(addr).unwrap(), plan);
+    }
+}
+
+/// Records these connections, one after the other.
+pub(crate) fn record(plans: &[Plan], secrets: &[&[u8]]) -> String {
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let recorder = Recorder::start(listener.local_addr().unwrap()).unwrap();
+    let recorder = secrets.iter().fold(recorder, Recorder::redact);
+    thread::scope(|scope| {
+        scope.spawn(|| plans.iter().for_each(|plan| play(Side::Server, listener.accept().unwrap().0, plan)));
+        run_client(recorder.addr(), plans);
+    });
+    without_timeout(&recorder.finish().unwrap().to_string())
+}
+
+/// A busy machine can make any client pause for long enough to be given this option.
+pub(crate) fn without_timeout(script: &str) -> String {
+    script.split_inclusive('\n').filter(|line| !line.starts_with("    timeout = ")).collect()
+}
