@@ -1,7 +1,7 @@
 //! What the runs of a sweep have come to.
 
 use super::client::Answer;
-use super::fault::Case;
+use super::fault::{Case, Fault};
 use super::trial::Trial;
 use crate::report::Failure;
 
@@ -26,7 +26,8 @@ pub(super) struct Tally {
 impl Tally {
     pub(super) fn add(&mut self, case: Case, trial: Trial) {
         self.runs += 1;
-        self.unreached += usize::from(!trial.probe.was_reached());
+        // Only under a split does the script get to run to its end.
+        self.unreached += usize::from(case.fault == Fault::Split && !trial.probe.was_reached());
         if !trial.is_allowed(case.fault) {
             self.findings.push(Finding {
                 run: self.runs,

@@ -25,7 +25,7 @@ pub(super) struct Rig {
 
 pub(super) struct Trial {
     pub(super) answer: Answer,
-    /// The script's verdict, which is asked for only if there was an answer and no cut.
+    /// The script's verdict, which is asked for only after an answer in a clean or split run.
     pub(super) failure: Option<Failure>,
     pub(super) probe: Arc<Probe>,
     /// The thread of a client that gave no answer.
@@ -63,7 +63,8 @@ impl Rig {
             return Ok(Trial { answer: Answer::Missing, failure: None, probe, straggler: Some(thread) });
         };
         let _ = thread.join();
-        let failure = if probe.has_cut() {
+        // A cut that is still to come would keep a verdict from ever being reached.
+        let failure = if case.is_some_and(|case| case.fault != Fault::Split) {
             server.abort();
             None
         } else {
@@ -84,7 +85,7 @@ fn reserve(address: SocketAddr) -> Option<Socket> {
 impl Trial {
     pub(super) fn is_allowed(&self, fault: Fault) -> bool {
         match self.answer {
-            Answer::Baseline => fault != Fault::Split || self.failure.is_none(),
+            Answer::Baseline => self.failure.is_none(),
             Answer::Error(_) => fault != Fault::Split,
             _ => false,
         }

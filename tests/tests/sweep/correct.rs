@@ -69,6 +69,12 @@ fn after_a_cut_further_connections_are_refused() {
 }
 
 #[test]
+fn a_client_may_answer_before_the_script_comes_to_the_fault() {
+    Sweep::new(|| mock_server! { conn { send "hi"; sleep 50ms; send "bye"; } })
+        .run(|addr| read::<2>(&mut TcpStream::connect(addr)?));
+}
+
+#[test]
 fn values_are_compared_and_not_their_text_and_errors_need_not_be_send() {
     sweep().run(|addr| -> Result<HashMap<usize, u8>, Box<dyn std::error::Error>> {
         Ok(get(addr)?.into_iter().enumerate().collect())
