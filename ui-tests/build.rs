@@ -22,12 +22,12 @@ fn main() {
     let round = |n| {
         format!(
             "recv n @ u8; let sum = sum + u32::from(n); if n == 0 {{ let () = return; }} \
-             for _ in 0..1 {{ send u32be (sum + {n}); }}"
+             for _ in 0..1 {{ send u32be (sum.wrapping_add({n})); }}"
         )
     };
     let rounds = repeated(100, round);
     write(
         "much_rust.rs",
-        &format!("let sum = 0; let _kept = Kept(dropped); {rounds} code {{ done.send(sum)?; }}"),
+        &format!("let sum = 0_u32; let _kept = Kept(dropped); {rounds} code {{ done.send(sum)?; }}"),
     );
 }

@@ -1,9 +1,9 @@
 //! Captures that clash, or that are used before they have a value.
 
-use proc_macro2::Ident;
+use proc_macro2::{Ident, TokenStream};
 
 use crate::error::{Error, Errors};
-use crate::tokens::find_variable;
+use crate::tokens::{find_variable, is_punct, is_word, levels};
 use crate::tree::{Arg, Frame, Term, TermKind, Value, bindings};
 
 pub(super) fn check(terms: &[Term], args: &[Arg], errors: &mut Errors) {
@@ -34,13 +34,13 @@ fn early_uses<'a>(terms: &'a [Term], args: &[Arg], captured: &mut Vec<&'a Ident>
             | TermKind::Json { value: Some(arg), .. } => Some(*arg),
             _ => None,
         };
+        let rust = arg.map(|arg| args[arg].expr.stream()).unwrap_or_default();
         for name in captured.iter() {
             let word = plain(name);
-            if let Some(span) = arg.and_then(|arg| find_variable(&args[arg].expr.stream(), &word)) {
+            if let Some(span) = find_variable(&rust, &word).filter(|_| !may_bind(&rust, &word)) {
                 let message = format!(
                     "`{word}` has no value until the whole pattern has matched; \
-                     use it in a second `recv` or in a guard, or write `prefixed` for a length and its \
-                     content"
+                     use it in a second `recv` or in a guard, or write `prefixed` for a length and its content"
                 );
                 errors.push(Error::new(span, message).because(name.span(), "it is captured here"));
             }
@@ -52,4 +52,17 @@ fn early_uses<'a>(terms: &'a [Term], args: &[Arg], captured: &mut Vec<&'a Ident>
         }
         captured.extend(&term.capture);
     }
+}
+
+/// Whether the Rust may give the name a meaning of its own, as a closure, a `let` or a field does.
+fn may_bind(rust: &TokenStream, name: &str) -> bool {
+    levels(rust).any(|(_, level)| {
+        level.windows(2).any(|pair| {
+            let (first, second) = (pair.first(), pair.last());
+            is_punct(first, '|')
+                || is_punct(first, '=')
+                || is_word(first, "for")
+                || (is_word(first, name) && is_punct(second, ':'))
+        })
+    })
 }

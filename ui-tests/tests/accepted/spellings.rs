@@ -22,6 +22,15 @@ fn a_word_of_the_language_may_name_a_variable() {
 }
 
 #[test]
+fn a_value_may_have_a_name_that_its_pattern_captures() {
+    struct Header {
+        n: u8,
+    }
+    accepts! { recv n @ u8, take ([1, 2].iter().map(|n| n * 2).sum::<u8>()), take (Header { n: 1 }.n); send u8 (n); }
+    accepts! { recv n @ u8, (format!("{n}", n = conn.index())); send u8 (n); }
+}
+
+#[test]
 fn rust_may_end_in_punctuation() {
     accepts! { let _none = None::<u8>; let _open = 1..; let _parsed = "1".parse::<u8>()?; }
     accepts! { for n in 0_u8.. { send u8 (n); } }
@@ -30,7 +39,7 @@ fn rust_may_end_in_punctuation() {
 
 #[test]
 fn a_value_may_have_commas_of_its_own() {
-    accepts! { send u8 (HashMap::<u8, u8>::new().len()), ([1, 2]), u8 (1.max(2)); }
+    accepts! { send u8 (HashMap::<u8, u8>::new().len()), ([1, 2]), u8 (conn.index().max(2)); }
 }
 
 #[test]
