@@ -47,6 +47,8 @@ pub(crate) struct Errors(Vec<Error>);
 
 impl Errors {
     pub(crate) fn push(&mut self, error: Error) {
+        #[cfg(test)]
+        assert!(self.0.len() < 10_000, "the parser is stuck, and would fill the memory with errors");
         self.0.push(error);
     }
 

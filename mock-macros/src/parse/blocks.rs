@@ -104,7 +104,7 @@ impl Parser<'_> {
     fn stray_steps(&mut self, cursor: &mut Cursor) {
         self.errors.add(cursor.span(), "steps need a block around them: `conn { steps }`");
         let heading_args = std::mem::take(&mut self.args);
-        while cursor.word().is_some_and(|word| !vocabulary::BLOCKS.contains(&word.as_str())) {
+        while cursor.ident().is_some_and(|word| vocabulary::BLOCKS.iter().all(|block| word != block)) {
             self.step_or_invalid(cursor, String::new());
             self.description(cursor);
         }

@@ -190,3 +190,8 @@ fn damaged_steps_give_errors_or_valid_rust() {
         pieces(&parse::script(input.clone(), &mut Errors::default()))
     });
 }
+
+#[test]
+fn a_stray_step_that_looks_like_a_capture_is_passed_over() {
+    assert!(has_errors(&expand_server(&tokens("recv @ line; conn {}"))));
+}
