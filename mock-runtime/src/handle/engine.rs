@@ -21,6 +21,9 @@ use crate::sync::{BoxFuture, catch, lock};
 /// How long the server waits, when it stops, for `spawn_blocking` work that a script left running.
 const BLOCKING_WORK_GRACE: Duration = Duration::from_millis(100);
 
+/// Unoptimised, each step with Rust in it takes some 400 bytes of stack, and generated scripts can be long.
+const STACK_SIZE: usize = 8 << 20;
+
 /// Owns the user's variables, and runs the driver with the blocks that borrow them.
 pub type Rust = Box<dyn FnOnce(Driver) -> BoxFuture<'static, ()> + Send>;
 
@@ -36,6 +39,7 @@ impl Engine {
             // A fresh thread inherits the test's output capture, which a pooled one would not.
             let thread = thread::Builder::new()
                 .name("mock-server".to_owned())
+                .stack_size(STACK_SIZE)
                 .spawn(move || run_on_this_thread(driver, rust))?;
             return Ok(Self::Thread(Some(thread)));
         };
