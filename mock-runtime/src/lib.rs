@@ -1,4 +1,40 @@
 //! Test a network client against a scripted server that is checked at build time.
+//!
+//! ```
+//! use mock_runtime::mock_server;
+//! use std::{io::Write, net::TcpStream};
+//!
+//! let server = mock_server! {
+//!     conn {
+//!         recv line ["HELLO ", name @ ..];
+//!         send line ["WELCOME ", (name)];
+//!     }
+//! };
+//!
+//! let mut client = TcpStream::connect(server.addr())?;
+//! client.write_all(b"HELLO probe\r\n")?;
+//! assert_eq!(std::io::read_to_string(client)?, "WELCOME probe\r\n");
+//!
+//! server.verify();
+//! # Ok::<(), std::io::Error>(())
+//! ```
+//!
+//! - [`mock_server!`] starts a server. Its page is the reference of the script language.
+//! - [`MockServer`] gives the address, the signals and the verdict, which is a [`Transcript`] or a [`Failure`].
+//! - [`mock_script!`] makes steps that tests and crates can share.
+//! - [`Conn`] is the connection, for Rust inside a script.
+//!
+//! # Features
+//!
+//! None is on by default.
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `json`, `regex` | The terms of those names. |
+//! | `codec` | `Conn::decode` and `Conn::encode`, for `tokio_util` codecs. |
+//! | `tls-ring`, `tls-aws-lc` | `starttls` and the module `tls`. Pick the provider that your client uses. |
+//! | `sweep` | `Sweep`, which replays a script with a fault at every byte. |
+//! | `record` | `Recorder`, which writes a script from a real conversation. |
 
 mod board;
 mod clock;

@@ -6,7 +6,7 @@ pub use std::option::Option::{None, Some};
 pub use std::result::Result::{self, Err, Ok};
 pub use std::sync::Arc;
 pub use std::time::Duration;
-pub use std::vec::Vec;
+pub use std::vec;
 
 pub use mock_macros::{script as compile_script, server as compile_server};
 #[cfg(feature = "json")]

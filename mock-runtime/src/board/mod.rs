@@ -11,7 +11,7 @@ mod state;
 mod tracker;
 
 #[cfg(feature = "sweep")]
-pub(crate) use probe::{Effect, Interference, Probe, SentRun};
+pub(crate) use probe::{Effect, Interference, Outflow, Probe, SentRun};
 pub(crate) use scope::{Direction, Rounds, ScopeKind, Throttle, Within};
 pub use settings::OnTimeout;
 pub(crate) use settings::{Hooks, Settings};

@@ -2,7 +2,7 @@
 
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use crate::report::Site;
 
@@ -38,6 +38,16 @@ pub(crate) struct SentRun {
     pub(crate) offset: usize,
     pub(crate) site: &'static Site,
     pub(crate) bytes: Vec<u8>,
+}
+
+/// How far one connection has got towards the interference.
+#[derive(Default)]
+pub(crate) struct Outflow {
+    pub(crate) sent: usize,
+    /// When the script reached the interference.
+    pub(crate) reached: Option<Instant>,
+    /// The entry of the probe's sends that the last write left unfinished.
+    pub(crate) unfinished: Option<usize>,
 }
 
 impl Probe {

@@ -2,30 +2,11 @@
 
 use std::fmt::Display;
 
-use bytes::{Buf, BytesMut};
 use tokio_util::codec::Decoder;
 
 use super::core::Connection;
+use super::mirror::Mirror;
 use super::stop::Stop;
-
-/// A copy of the first pending bytes, in the type that decoders need. It is kept between calls, so that
-/// a burst of small frames is copied once.
-#[derive(Default)]
-pub(super) struct Mirror {
-    bytes: BytesMut,
-    /// How many bytes of the connection come before it.
-    offset: u64,
-}
-
-impl Mirror {
-    fn reflect(&mut self, pending: &[u8], consumed: u64) {
-        let stale = usize::try_from(consumed - self.offset).unwrap_or(usize::MAX);
-        self.bytes.advance(stale.min(self.bytes.len()));
-        self.bytes.truncate(pending.len());
-        self.bytes.extend_from_slice(&pending[self.bytes.len()..]);
-        self.offset = consumed;
-    }
-}
 
 impl Connection {
     pub(super) async fn decode<D: Decoder<Error: Display>>(

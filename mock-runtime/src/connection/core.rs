@@ -46,9 +46,9 @@ pub(super) struct Connection {
     /// The poll, and the turns taken in it.
     turns: (u64, u32),
     #[cfg(feature = "codec")]
-    pub(super) mirror: super::codec::Mirror,
+    pub(super) mirror: super::mirror::Mirror,
     #[cfg(feature = "sweep")]
-    pub(super) outflow: super::interfere::Outflow,
+    pub(super) outflow: crate::board::Outflow,
 }
 
 impl Connection {
@@ -69,9 +69,9 @@ impl Connection {
             timer: Timer::default(),
             turns: (0, 0),
             #[cfg(feature = "codec")]
-            mirror: super::codec::Mirror::default(),
+            mirror: super::mirror::Mirror::default(),
             #[cfg(feature = "sweep")]
-            outflow: super::interfere::Outflow::default(),
+            outflow: crate::board::Outflow::default(),
         }
     }
 

@@ -1,22 +1,13 @@
 //! Applies a sweep's probe to what a connection sends.
 
 use std::task::{Context, Poll, ready};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::core::Connection;
 use super::stop::Stop;
 use crate::board::{Effect, SentRun};
 use crate::clock::later;
 use crate::sync::lock;
-
-#[derive(Default)]
-pub(super) struct Outflow {
-    sent: usize,
-    /// When the script reached the interference.
-    reached: Option<Instant>,
-    /// The entry of the probe's sends that the last write left unfinished.
-    unfinished: Option<usize>,
-}
 
 impl Connection {
     /// How many of the `wanted` bytes come before the interference. After a cut it is never ready.

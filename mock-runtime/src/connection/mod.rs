@@ -16,6 +16,8 @@ mod input;
 mod interfere;
 mod interpret;
 mod machine;
+#[cfg(feature = "codec")]
+mod mirror;
 mod output;
 mod patience;
 mod receive;

@@ -12,9 +12,9 @@ mod transcript;
 #[cfg(any(feature = "json", feature = "sweep"))]
 pub(crate) use bytes::printable;
 pub(crate) use bytes::{Quoted, count, excerpt, is_text};
-pub(crate) use comparison::Comparison;
 #[cfg(feature = "record")]
 pub(crate) use bytes::{escape, hex};
+pub(crate) use comparison::Comparison;
 pub(crate) use failure::{Detail, Place, Problem, Standing};
 pub use failure::{Failure, FailureKind, Site};
 pub(crate) use log::Log;

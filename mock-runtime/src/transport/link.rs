@@ -5,7 +5,7 @@ use std::net::{Shutdown, SocketAddr};
 use std::task::{Context, Poll};
 
 use super::pipe::{PipeEnd, Side};
-use super::platform;
+use super::platform::sockets;
 use super::socket::{Severer, Socket};
 
 /// Reads and writes ask the system itself, so `Pending` means that nothing can move right now.
@@ -52,7 +52,7 @@ impl Link {
     /// Lets small writes through that the client's kernel is holding back.
     pub(crate) fn release_held_writes(&self) {
         if let Self::Tcp(socket) = self {
-            platform::acknowledge_now(&socket.raw());
+            sockets::acknowledge_now(&socket.raw());
         }
     }
 

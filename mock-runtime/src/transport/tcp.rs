@@ -9,7 +9,7 @@ use tokio::net::{TcpListener, TcpStream};
 
 use super::link::Link;
 use super::listener::{Accepted, Listener};
-use super::platform;
+use super::platform::sockets;
 use super::socket::{BACKLOG, Listening, Socket, impl_evented};
 
 impl_evented!(TcpStream);
@@ -37,7 +37,7 @@ pub(crate) fn listen_on_port(
     let mut port = Port { address, listening: Listening::No, reservation: None };
     if !will_refuse {
         port.listening = start_listening(socket)?;
-    } else if platform::BOUND_PORT_REFUSES {
+    } else if sockets::BOUND_PORT_REFUSES {
         socket.set_reuse_address(false)?;
         port.reservation = Some(socket);
     }
@@ -46,7 +46,7 @@ pub(crate) fn listen_on_port(
 
 fn bind(address: SocketAddr, reuse: bool) -> io::Result<socket2::Socket> {
     let socket = socket2::Socket::new(Domain::for_address(address), Type::STREAM, None)?;
-    if reuse && platform::REUSE_IS_SAFE {
+    if reuse && sockets::REUSE_IS_SAFE {
         socket.set_reuse_address(true)?;
     }
     socket.bind(&address.into())?;
@@ -55,7 +55,7 @@ fn bind(address: SocketAddr, reuse: bool) -> io::Result<socket2::Socket> {
 
 fn start_listening(socket: socket2::Socket) -> io::Result<Listening<TcpListener>> {
     // Connections inherit this, so that they do not keep a later server off the port.
-    socket.set_reuse_address(platform::REUSE_IS_SAFE)?;
+    socket.set_reuse_address(sockets::REUSE_IS_SAFE)?;
     socket.set_nonblocking(true)?;
     socket.listen(BACKLOG)?;
     Ok(Listening::Unregistered(socket))
@@ -83,7 +83,7 @@ impl Listener for Port {
     fn refuse(&mut self) {
         self.listening.stop();
         // Only a sweep refuses unannounced, and the connection that it cuts has held the port until now.
-        if self.reservation.is_none() && platform::BOUND_PORT_REFUSES {
+        if self.reservation.is_none() && sockets::BOUND_PORT_REFUSES {
             self.reservation = bind(self.address, true).ok();
         }
     }

@@ -3,7 +3,8 @@
 use std::borrow::Cow;
 
 use super::arg::Arg;
-use super::term::{Frame, Term};
+use super::operand::Frame;
+use super::term::Term;
 
 /// The bytes of `terms`, or why a value does not fit its field. A lone payload is not copied.
 pub(crate) fn encode<'a>(terms: &[Term], args: &'a [Arg<'_>]) -> Result<Cow<'a, [u8]>, String> {

@@ -4,8 +4,9 @@ use super::arg::Arg;
 use super::capture::Captured;
 use super::frame::{self, Extent};
 use super::leaf;
+use super::operand::Frame;
 use super::outcome::{Halt, Outcome, Reason, View};
-use super::term::{Frame, Term, size_bounds};
+use super::term::{Term, size_bounds};
 
 /// A pattern part-way through a message. Its answers depend on the bytes alone, never on their splits.
 pub(crate) struct Matcher<'a> {

@@ -9,6 +9,7 @@ mod int;
 mod json;
 mod leaf;
 mod matcher;
+mod operand;
 mod outcome;
 #[cfg(feature = "regex")]
 mod regex;
@@ -21,8 +22,9 @@ pub(crate) use capture::Captured;
 pub(crate) use encode::encode;
 pub use int::Int;
 pub(crate) use matcher::Matcher;
+pub use operand::{Data, Frame, Number};
 pub(crate) use outcome::{Mismatch, Outcome, Reason};
 #[cfg(feature = "regex")]
 pub use regex::Regex;
-pub use term::{Data, Frame, Number, Term};
+pub use term::Term;
 pub(crate) use term::{check_args, first_literal_byte};

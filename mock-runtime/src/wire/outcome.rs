@@ -1,6 +1,6 @@
 //! What a matcher is shown, and what it answers.
 
-use super::term::Frame;
+use super::operand::Frame;
 
 /// The bytes that a term may look at. Offsets count from the start of the message.
 #[derive(Clone, Copy)]

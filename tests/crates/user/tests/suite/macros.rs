@@ -82,3 +82,15 @@ fn the_macros_own_rust_and_its_callers_both_see_conn_but_not_each_others_variabl
     let mark = "outer";
     passes(wrapped!(conn.index().to_string(), { conn.send(mark).await? }), "", "inner0outer");
 }
+
+#[no_implicit_prelude]
+mod without_a_prelude {
+    #[test]
+    fn a_script_needs_no_name_to_be_in_scope() {
+        let server = ::fixture_library::mock_server! {
+            conn { for _ in 0..2 { recv { word @ line => { send (word); } } } }
+        };
+        ::std::assert_eq!(crate::converse(&server, b"a\nb\n").0, "ab");
+        let _ = server.verify();
+    }
+}
