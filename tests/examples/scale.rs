@@ -17,7 +17,11 @@ fn under_load(work: impl FnOnce() + Send) {
     let done = AtomicBool::new(false);
     thread::scope(|scope| {
         for _ in 0..thread::available_parallelism().unwrap().get() {
-            scope.spawn(|| while !done.load(Ordering::Relaxed) {});
+            scope.spawn(|| {
+                while !done.load(Ordering::Relaxed) {
+                    std::hint::spin_loop();
+                }
+            });
         }
         let outcome = scope.spawn(work).join();
         done.store(true, Ordering::Relaxed);

@@ -9,4 +9,5 @@ mod choices;
 mod kinds;
 mod output;
 mod places;
+mod readme;
 mod support;
