@@ -124,7 +124,8 @@ impl Loop<'_, '_> {
     fn accept_queued(&mut self) -> bool {
         let (board, bell) = (self.board, self.bell.clone());
         let cx = &mut Context::from_waker(&bell);
-        for _ in 0..ACCEPTS_PER_PASS {
+        // A lone client is answered before the queue is asked for another.
+        for _ in 0..if self.tasks.is_empty() { 1 } else { ACCEPTS_PER_PASS } {
             // One connection at a time, so that a `refuse` begins before the one ahead of it runs.
             let mut door = lock(self.door);
             let accepted = match door.advance(board) {
