@@ -49,7 +49,9 @@ impl Errors {
     pub(crate) fn push(&mut self, error: Error) {
         #[cfg(test)]
         assert!(self.0.len() < 10_000, "the parser is stuck, and would fill the memory with errors");
-        self.0.push(error);
+        // They are kept in the order of the source, whichever pass finds them.
+        let place = position(error.extent.first);
+        self.0.insert(self.0.partition_point(|earlier| position(earlier.extent.first) <= place), error);
     }
 
     pub(crate) fn add(&mut self, extent: impl Into<Extent>, message: impl Into<String>) {
@@ -62,11 +64,8 @@ impl Errors {
 }
 
 impl ToTokens for Errors {
-    /// In the order of the source, whichever pass found them.
     fn to_tokens(&self, tokens: &mut TokenStream) {
-        let mut errors: Vec<&Error> = self.0.iter().collect();
-        errors.sort_by_cached_key(|error| position(error.extent.first));
-        for error in errors {
+        for error in &self.0 {
             tokens.extend(compile_error(error.extent, &error.message));
             // Stable Rust gives a macro one span for each error, so the cause is a second one.
             if let Some((extent, note)) = &error.cause {

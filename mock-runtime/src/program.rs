@@ -9,7 +9,6 @@ use crate::report::Site;
 use crate::wire::{Arg, Data, Number, Term};
 
 /// A whole server.
-#[derive(Debug)]
 pub struct Plan {
     /// The call of `mock_server!`.
     pub site: Site,
@@ -18,7 +17,6 @@ pub struct Plan {
 }
 
 /// A `conn` or `refuse` block.
-#[derive(Debug)]
 pub struct Block {
     /// Where it is written.
     pub site: Site,
@@ -27,7 +25,6 @@ pub struct Block {
 }
 
 /// What a block does.
-#[derive(Debug)]
 pub enum BlockKind {
     /// From the first number of connections to the second, if there is one, each run the states.
     Conn(Number, Option<Number>, &'static [State]),
@@ -40,7 +37,7 @@ pub enum BlockKind {
 }
 
 /// A duration that is known at build time, or the index of an argument.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub enum Time {
     /// Known at build time, in nanoseconds.
     Fixed(u64),
@@ -58,7 +55,6 @@ impl Time {
 }
 
 /// One state of a connection's machine.
-#[derive(Debug)]
 pub struct State {
     /// What it does.
     pub op: Op,
@@ -71,7 +67,6 @@ pub struct State {
 }
 
 /// What a state does. A `body` is the state with which a step's body begins.
-#[derive(Debug)]
 pub enum Op {
     /// `recv PATTERN`.
     Recv(&'static [Term]),
@@ -122,7 +117,7 @@ pub enum Op {
 }
 
 /// What a loop needs of the runtime.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Looping {
     /// A `for`, which ends with its iterator.
     Counted,
@@ -133,7 +128,7 @@ pub enum Looping {
 }
 
 /// How the arms of a choice are taken.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Choosing {
     /// One arm, once.
     Once,
@@ -146,7 +141,6 @@ pub enum Choosing {
 }
 
 /// One arm of a choice.
-#[derive(Debug)]
 pub struct Arm {
     /// When it is taken.
     pub trigger: Trigger,
@@ -157,7 +151,6 @@ pub struct Arm {
 }
 
 /// When an arm is taken.
-#[derive(Debug)]
 pub enum Trigger {
     /// The bytes match.
     Pattern(&'static [Term]),

@@ -1,7 +1,5 @@
 //! What a script with errors expands to: the errors, and just enough that the code around it raises none.
 
-use std::collections::BTreeSet;
-
 use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::quote;
 
@@ -40,25 +38,22 @@ fn failed(input: &TokenStream, errors: &Errors, value: &TokenStream) -> TokenStr
 /// A trait is used by calling its method. Any other name is imported from the user's module, and since
 /// most are not there, each is first defined in a namespace that the script does not look in.
 fn uses(input: &TokenStream) -> TokenStream {
-    let (mut methods, mut macros, mut others) = (BTreeSet::new(), BTreeSet::new(), BTreeSet::new());
+    let (mut methods, mut macros, mut others) = (Vec::new(), Vec::new(), Vec::new());
     for (_, level) in levels(input) {
         for (index, token) in level.iter().enumerate() {
             let TokenTree::Ident(word) = token else { continue };
             let word = word.to_string().replace("r#", "");
             if is_punct(level[..index].last(), '.') {
-                methods.insert(word.clone());
+                add(&mut methods, &word);
             }
-            if is_punct(level.get(index + 1), '!') {
-                macros.insert(word)
-            } else {
-                others.insert(word)
-            };
+            add(if is_punct(level.get(index + 1), '!') { &mut macros } else { &mut others }, &word);
         }
     }
-    if macros.contains("write") || macros.contains("writeln") {
-        methods.insert("write_fmt".to_owned());
+    if macros.iter().any(|name| name == "write" || name == "writeln") {
+        add(&mut methods, "write_fmt");
     }
-    let (others, methods, macros) = (names(&others - &macros), names(methods), names(macros));
+    others.retain(|word| !macros.contains(word));
+    let (others, methods, macros) = (names(&others), names(&methods), names(&macros));
     quote! {
         #(__error.#methods();)*
         #[allow(deprecated, unused_imports)]
@@ -70,6 +65,13 @@ fn uses(input: &TokenStream) -> TokenStream {
     }
 }
 
-fn names(words: BTreeSet<String>) -> Vec<Ident> {
+/// Keeps the words sorted and distinct. A set would add noticeably to every user's cold build.
+fn add(words: &mut Vec<String>, word: &str) {
+    if let Err(position) = words.binary_search_by(|known| known.as_str().cmp(word)) {
+        words.insert(position, word.to_owned());
+    }
+}
+
+fn names(words: &[String]) -> Vec<Ident> {
     words.iter().filter(|word| can_be_raw(word)).map(|word| Ident::new_raw(word, Span::call_site())).collect()
 }

@@ -23,8 +23,8 @@ struct Flow {
     /// How many bytes have been read.
     delivered: usize,
     /// Errors for the reader, each due once that many bytes have been read.
-    read_errors: VecDeque<(usize, ErrorKind)>,
-    write_errors: VecDeque<ErrorKind>,
+    read_errors: Vec<(usize, ErrorKind)>,
+    write_errors: Vec<ErrorKind>,
     writer_done: bool,
     reader_gone: bool,
     /// One more write will succeed although the reader has gone.
@@ -64,9 +64,9 @@ impl PipeEnd {
     pub(super) fn poll_read(&self, cx: &Context<'_>, buffer: &mut [u8]) -> Poll<io::Result<usize>> {
         self.with(|incoming, _| {
             let mut wanted = buffer.len().min(incoming.bytes.len());
-            if let Some(&(due, kind)) = incoming.read_errors.front() {
+            if let Some(&(due, kind)) = incoming.read_errors.first() {
                 if due == incoming.delivered {
-                    incoming.read_errors.pop_front();
+                    incoming.read_errors.remove(0);
                     return Poll::Ready(Err(kind.into()));
                 }
                 wanted = wanted.min(due - incoming.delivered);
@@ -99,8 +99,8 @@ impl PipeEnd {
         bytes: &[u8],
     ) -> Poll<io::Result<usize>> {
         self.with(|incoming, outgoing| {
-            if let Some(kind) = outgoing.write_errors.pop_front() {
-                return Poll::Ready(Err(kind.into()));
+            if !outgoing.write_errors.is_empty() {
+                return Poll::Ready(Err(outgoing.write_errors.remove(0).into()));
             }
             if std::mem::take(&mut incoming.reset) {
                 return Poll::Ready(Err(ErrorKind::ConnectionReset.into()));
@@ -141,11 +141,11 @@ impl PipeEnd {
     pub(super) fn inject(&self, side: Side, kind: ErrorKind) {
         self.with(|incoming, outgoing| match side {
             Side::Read => {
-                outgoing.read_errors.push_back((outgoing.delivered + outgoing.bytes.len(), kind));
+                outgoing.read_errors.push((outgoing.delivered + outgoing.bytes.len(), kind));
                 outgoing.readers.wake_all();
             }
             Side::Write => {
-                incoming.write_errors.push_back(kind);
+                incoming.write_errors.push(kind);
                 incoming.writers.wake_all();
             }
         });

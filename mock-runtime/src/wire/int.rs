@@ -3,7 +3,7 @@
 use std::fmt;
 
 /// How an integer is written on the wire.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub enum Int {
     /// A fixed number of bytes.
     Fixed {

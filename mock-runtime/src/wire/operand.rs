@@ -4,7 +4,7 @@ use super::arg::Arg;
 use super::int::Int;
 
 /// Bytes that are known at build time, or the index of an argument.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub enum Data {
     /// Known at build time.
     Fixed(&'static [u8]),
@@ -22,7 +22,7 @@ impl Data {
 }
 
 /// An integer that is known at build time, or the index of an argument.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub enum Number {
     /// Known at build time.
     Fixed(i128),
@@ -48,7 +48,7 @@ impl Number {
 }
 
 /// A way to mark where content ends.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub enum Frame {
     /// Up to a line ending.
     Line,

@@ -14,7 +14,6 @@ use super::outcome::{Halt, View};
 use crate::sync::lock;
 
 /// A regex of a script, compiled when it is first used.
-#[derive(Debug)]
 pub struct Regex {
     pattern: &'static str,
     /// In a frame it must match all the rest. Outside one it ends at its shortest match.
@@ -22,7 +21,6 @@ pub struct Regex {
     compiled: OnceLock<Result<Compiled, String>>,
 }
 
-#[derive(Debug)]
 struct Compiled {
     dfa: DFA,
     groups: PikeVM,

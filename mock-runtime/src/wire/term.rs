@@ -5,7 +5,6 @@ use super::int::Int;
 use super::operand::{Data, Frame, Number};
 
 /// One term of data or of a pattern.
-#[derive(Debug)]
 pub enum Term {
     /// Exactly these bytes.
     Bytes(Data),
