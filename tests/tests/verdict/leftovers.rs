@@ -1,7 +1,7 @@
 //! Nothing outlives the verdict. Each test has a process to itself, so that it can count.
 #![cfg(target_os = "linux")]
 
-use std::net::TcpListener;
+use std::net::{Ipv4Addr, TcpListener};
 
 use futures_executor::block_on;
 use mock_runtime::{MockServer, mock_server};
@@ -14,8 +14,14 @@ fn count(entries: &str) -> usize {
     std::fs::read_dir(format!("/proc/self/{entries}")).unwrap().count()
 }
 
+/// A loopback address that no other test uses, since on a shared one anybody may take a freed port.
+fn own_host() -> Ipv4Addr {
+    let [_, high, middle, low] = std::process::id().to_be_bytes();
+    Ipv4Addr::new(127, high | 0x80, middle, low)
+}
+
 fn ping() -> MockServer {
-    mock_server! { conn { recv "ping"; code { conn.send("pong").await? } } conn * any { send "!"; hang; } }
+    mock_server! { host = own_host(); conn { recv "ping"; code { conn.send("pong").await? } } conn * any { send "!"; hang; } }
 }
 
 fn leaves_nothing(life: fn(MockServer)) {
@@ -88,7 +94,7 @@ fn the_first_failure_closes_the_port_before_the_verdict() {
 #[test]
 fn the_port_is_closed_even_if_the_thread_is_abandoned() {
     let run = Child::default().run(|| {
-        let server = mock_server! { timeout = BRIEF; conn { code { loop { std::thread::park() } } } };
+        let server = mock_server! { host = own_host(); timeout = BRIEF; conn { code { loop { std::thread::park() } } } };
         let (_client, address) = (connect(&server), server.addr());
         panic_of(|| server.verify());
         TcpListener::bind(address).expect("the port is free");
