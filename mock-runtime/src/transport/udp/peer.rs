@@ -5,6 +5,7 @@ use std::io::{self, ErrorKind};
 use std::net::{Shutdown, SocketAddr};
 use std::sync::Arc;
 use std::task::{Poll, Waker};
+use std::time::Instant;
 
 use super::port::Port;
 use crate::report::Place;
@@ -35,6 +36,11 @@ impl Peer {
     pub(crate) fn first(&self) -> io::Result<Option<Vec<u8>>> {
         let first = || self.port.with_sorter(|sorter| sorter.first(self.address).map(<[u8]>::to_vec));
         first().map_or_else(|| self.port.read_all().map(|()| first()), |first| Ok(Some(first)))
+    }
+
+    /// When the oldest datagram came. It may have waited since then behind the peer's earlier ones.
+    pub(crate) fn first_read_at(&self) -> Option<Instant> {
+        self.port.with_sorter(|sorter| sorter.first_read_at(self.address))
     }
 
     pub(crate) fn remove(&self) {

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::net::SocketAddr;
 use std::task::Waker;
+use std::time::Instant;
 
 use crate::report::Place;
 
@@ -15,10 +16,17 @@ pub(super) struct Sorter {
     is_closing: bool,
 }
 
+struct Datagram {
+    bytes: Vec<u8>,
+    /// When the server took it from the system.
+    read_at: Instant,
+    /// It came after the server began to close.
+    is_late: bool,
+}
+
 #[derive(Default)]
 struct Sender {
-    /// Each with whether it came after the server began to close.
-    waiting: VecDeque<(Vec<u8>, bool)>,
+    waiting: VecDeque<Datagram>,
     /// Their size, in which an empty one counts as a byte.
     size: usize,
     arrived: u64,
@@ -39,7 +47,7 @@ impl Sorter {
         if !sender.has_connection && is_late {
             return;
         }
-        sender.waiting.push_back((datagram.to_vec(), is_late));
+        sender.waiting.push_back(Datagram { bytes: datagram.to_vec(), read_at: Instant::now(), is_late });
         sender.size += datagram.len().max(1);
         sender.arrived += 1;
         sender.script.take().into_iter().for_each(Waker::wake);
@@ -62,12 +70,17 @@ impl Sorter {
 
     /// The oldest datagram of a sender, which stays until it is [removed](Self::remove).
     pub(super) fn first(&mut self, address: SocketAddr) -> Option<&[u8]> {
-        self.sender(address).waiting.front().map(|(datagram, _)| &datagram[..])
+        self.sender(address).waiting.front().map(|datagram| &datagram.bytes[..])
+    }
+
+    /// When the server took that datagram from the system.
+    pub(super) fn first_read_at(&mut self, address: SocketAddr) -> Option<Instant> {
+        self.sender(address).waiting.front().map(|datagram| datagram.read_at)
     }
 
     pub(super) fn remove(&mut self, address: SocketAddr) {
         let sender: &mut Sender = self.sender(address);
-        sender.size -= sender.waiting.pop_front().map_or(0, |(datagram, _)| datagram.len().max(1));
+        sender.size -= sender.waiting.pop_front().map_or(0, |datagram| datagram.bytes.len().max(1));
     }
 
     /// The size of what waits for a sender's script, which is woken when more comes.
@@ -85,7 +98,7 @@ impl Sorter {
     /// Ends a sender's connection. What is still waiting begins the next.
     pub(super) fn end(&mut self, address: SocketAddr, place: Place) {
         let sender: &mut Sender = self.sender(address);
-        while let Some((late, true)) = sender.waiting.back() {
+        while let Some(Datagram { bytes: late, is_late: true, .. }) = sender.waiting.back() {
             sender.size -= late.len().max(1);
             sender.waiting.pop_back();
         }
