@@ -12,8 +12,8 @@ pub(crate) const BOUND_PORT_REFUSES: bool = LINUX;
 /// Whether such a port ignores a SYN instead.
 pub(crate) const BOUND_PORT_HANGS: bool = cfg!(all(target_os = "macos", not(mock_portable)));
 
-/// Whether a listener with a full queue ignores a SYN, and holds just one connection with a backlog of 0.
-pub(crate) const FULL_QUEUE_HANGS: bool = LINUX;
+/// Whether [`drop_all_packets`] works.
+pub(crate) const CAN_DROP_PACKETS: bool = LINUX;
 
 /// On Windows, `SO_REUSEADDR` would let a server take a port that another is listening on.
 pub(crate) const REUSE_IS_SAFE: bool = cfg!(unix);
@@ -42,6 +42,60 @@ pub(crate) fn acknowledge_now(socket: &socket2::Socket) {
     #[cfg(all(target_os = "linux", not(mock_portable)))]
     let _ = socket.set_tcp_quickack(true);
     let _ = socket;
+}
+
+/// Makes a listener ignore every SYN, or undoes that.
+pub(crate) fn drop_all_packets(socket: &socket2::Socket, drops: bool) -> io::Result<()> {
+    #[cfg(all(target_os = "linux", not(mock_portable)))]
+    return match socket2::SockFilter::new((libc::BPF_RET | libc::BPF_K) as u16, 0, 0, 0) {
+        keep_no_byte if drops => socket.attach_filter(&[keep_no_byte]),
+        _ => socket.detach_filter(),
+    };
+    #[cfg(not(all(target_os = "linux", not(mock_portable))))]
+    {
+        let _ = (socket, drops);
+        Err(ErrorKind::Unsupported.into())
+    }
+}
+
+/// Measures the bytes that a TCP socket has not sent yet, and has it become writable only once there are none.
+/// It gives 0 where the system cannot tell.
+pub(crate) fn watch_unsent(socket: &socket2::Socket) -> usize {
+    #[cfg(all(target_os = "linux", not(mock_portable)))]
+    if let Ok(unsent @ 1..) = search_unsent(socket) {
+        return unsent as usize;
+    }
+    stop_watching_unsent(socket);
+    0
+}
+
+pub(crate) fn stop_watching_unsent(socket: &socket2::Socket) {
+    #[cfg(all(target_os = "linux", not(mock_portable)))]
+    let _ = socket.set_tcp_notsent_lowat(0);
+    let _ = socket;
+}
+
+/// A socket is writable while less than its `TCP_NOTSENT_LOWAT` is unsent, so bisection finds the amount. The
+/// `ioctl` that tells it would need `unsafe`, and tokio knows of writability only after its next turn.
+#[cfg(all(target_os = "linux", not(mock_portable)))]
+fn search_unsent(socket: &socket2::Socket) -> io::Result<u32> {
+    use mio::{Events, Interest, Poll, Token, unix::SourceFd};
+    use std::os::fd::AsRawFd;
+
+    let mut poll = Poll::new()?;
+    let mut events = Events::with_capacity(1);
+    let mut is_below = |mark: u32| -> io::Result<bool> {
+        socket.set_tcp_notsent_lowat(mark)?;
+        poll.registry().register(&mut SourceFd(&socket.as_raw_fd()), Token(0), Interest::WRITABLE)?;
+        poll.poll(&mut events, Some(std::time::Duration::ZERO))?;
+        poll.registry().deregister(&mut SourceFd(&socket.as_raw_fd()))?;
+        Ok(!events.is_empty())
+    };
+    let mut unsent: u32 = u32::from(!is_below(1)?);
+    for bit in if unsent > 0 { 1..30 } else { 0..0 }.rev() {
+        unsent |= u32::from(!is_below(unsent | 1 << bit)?) << bit;
+    }
+    Ok(if unsent == 0 || is_below(1)? { 0 } else { unsent })
 }
 
 pub(crate) fn is_out_of_descriptors(error: &io::Error) -> bool {

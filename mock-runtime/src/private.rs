@@ -26,7 +26,8 @@ pub mod table {
     pub use std::option::Option::{None, Some};
 
     pub use crate::program::{
-        Arm, Barrier, Block, BlockKind, Choosing, Count, Looping, Op, Plan, Site, State, Time, Trigger, Until,
+        Arm, Barrier, Block, BlockKind, Choosing, Count, Looping, Op, Plan, RustStep, Site, State, Time,
+        Trigger, Until,
     };
     #[cfg(feature = "http")]
     pub use crate::wire::http::{Request, Response};

@@ -49,7 +49,18 @@ impl Block {
 
     /// Whether its script may make a write of the client's fail.
     pub(crate) fn may_inject(&self) -> bool {
-        self.states().iter().any(|state| matches!(state.op, Op::Run | Op::Rust { may_inject: true }))
+        self.states()
+            .iter()
+            .any(|state| matches!(state.op, Op::Run | Op::Rust(RustStep::Run | RustStep::InjectWrite)))
+    }
+
+    /// Whether it may matter to its script when input came.
+    pub(crate) fn may_time_input(&self) -> bool {
+        self.states().iter().any(|state| match state.op {
+            Op::Choose(_, arms) => arms.iter().any(|arm| matches!(arm.trigger, Trigger::After(_))),
+            Op::Within(..) | Op::WithinElse(..) | Op::Quiet(_) | Op::Run | Op::Rust(RustStep::Run) => true,
+            _ => false,
+        })
     }
 }
 
@@ -139,6 +150,8 @@ pub enum Op {
     Choose(Choosing, &'static [Arm]),
     /// `send`, and the loop that ends if the bytes are dropped.
     Send(&'static [Term], Option<usize>),
+    /// `flush`.
+    Flush,
     /// `sleep`.
     Sleep(Time),
     /// `quiet`.
@@ -179,11 +192,20 @@ pub enum Op {
     StartTls(bool),
     /// `run`, of a plain variable.
     Run,
-    /// `code`, `let`, `if`, any other `run`, or `inject`, which the generated Rust carries out.
-    Rust {
-        /// Whether it is an `inject write`, or a `run` whose fragment may have one.
-        may_inject: bool,
-    },
+    /// A step that the generated Rust carries out.
+    Rust(RustStep),
+}
+
+/// What the runtime knows about a step that it does not carry out itself.
+pub enum RustStep {
+    /// `code`, `let` or `inject read`.
+    Code,
+    /// `inject write`.
+    InjectWrite,
+    /// `run`, of anything but a plain variable.
+    Run,
+    /// `if`, and the states with which its branches begin.
+    If(&'static [usize]),
 }
 
 impl Op {
@@ -202,7 +224,7 @@ impl Op {
     pub(crate) fn is_open_ended(&self) -> bool {
         match self {
             Self::Recv(terms) => !terms.iter().all(Term::has_known_size),
-            op => !matches!(op, Self::Send(..)),
+            op => !matches!(op, Self::Send(..) | Self::Flush),
         }
     }
 }

@@ -1,11 +1,12 @@
 //! Small helpers for locks, wakers and panics that every layer shares.
 
 use std::any::Any;
-use std::future::poll_fn;
+use std::collections::VecDeque;
 use std::panic::{self, AssertUnwindSafe};
 use std::pin::Pin;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::task::{Poll, Wake, Waker};
+use std::task::{Wake, Waker};
 use std::thread::{self, Thread};
 
 /// A future whose type is erased, so that no code is instantiated for it twice.
@@ -27,20 +28,7 @@ pub(crate) fn panic_message(payload: &(dyn Any + Send)) -> String {
     text.unwrap_or("(a panic whose payload is not text)").to_owned()
 }
 
-/// Lets everything else that is ready run once.
-pub(crate) async fn yield_now() {
-    let mut yielded = false;
-    poll_fn(|cx| {
-        if std::mem::replace(&mut yielded, true) {
-            return Poll::Ready(());
-        }
-        cx.waker().wake_by_ref();
-        Poll::Pending
-    })
-    .await;
-}
-
-/// The tasks that wait for one condition.
+/// The few tasks that wait for one condition.
 #[derive(Default)]
 pub(crate) struct Wakers(Vec<Waker>);
 
@@ -55,6 +43,66 @@ impl Wakers {
         while let Some(waker) = self.0.pop() {
             waker.wake();
         }
+    }
+}
+
+/// Any number of waits for one condition, oldest first.
+#[derive(Default)]
+pub(crate) struct WaitQueue {
+    tickets: AtomicU64,
+    waiting: Mutex<VecDeque<(u64, Waker)>>,
+}
+
+impl WaitQueue {
+    pub(crate) fn ticket(self: &Arc<Self>) -> Ticket {
+        Ticket { number: self.tickets.fetch_add(1, Relaxed), queue: self.clone() }
+    }
+
+    pub(crate) fn was_used(&self) -> bool {
+        self.tickets.load(Relaxed) > 0
+    }
+
+    pub(crate) fn wake_first(&self) {
+        if let Some((_, waker)) = lock(&self.waiting).pop_front() {
+            waker.wake();
+        }
+    }
+
+    pub(crate) fn wake_all(&self) {
+        lock(&self.waiting).drain(..).for_each(|(_, waker)| waker.wake());
+    }
+}
+
+/// One wait's place in a queue, which it keeps however often it leaves and joins again.
+pub(crate) struct Ticket {
+    queue: Arc<WaitQueue>,
+    number: u64,
+}
+
+impl Ticket {
+    pub(crate) fn join(&self, waker: &Waker) {
+        let mut waiting = lock(&self.queue.waiting);
+        match self.position(&waiting) {
+            Ok(position) => waiting[position].1.clone_from(waker),
+            Err(position) => waiting.insert(position, (self.number, waker.clone())),
+        }
+    }
+
+    pub(crate) fn leave(&self) {
+        let mut waiting = lock(&self.queue.waiting);
+        if let Ok(position) = self.position(&waiting) {
+            waiting.remove(position);
+        }
+    }
+
+    fn position(&self, waiting: &VecDeque<(u64, Waker)>) -> Result<usize, usize> {
+        waiting.binary_search_by_key(&self.number, |(number, _)| *number)
+    }
+}
+
+impl Drop for Ticket {
+    fn drop(&mut self) {
+        self.leave();
     }
 }
 

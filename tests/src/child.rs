@@ -61,8 +61,13 @@ impl Child<'_> {
         let mut command = Command::new(words.next().unwrap());
         command.args(words);
         command.args(["--exact", std::thread::current().name().expect("a test's thread has its name")]);
-        for inherited in ["MOCK_SERVER_TIMEOUT", "MOCK_SERVER_TRACE", "RUST_BACKTRACE", "RUST_TEST_NOCAPTURE"]
-        {
+        for inherited in [
+            "MOCK_SERVER_DEADLINE",
+            "MOCK_SERVER_TIMEOUT",
+            "MOCK_SERVER_TRACE",
+            "RUST_BACKTRACE",
+            "RUST_TEST_NOCAPTURE",
+        ] {
             command.env_remove(inherited);
         }
         command.args(self.arguments).env(IN_CHILD, "1").envs(self.variables.iter().copied());

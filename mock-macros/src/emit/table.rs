@@ -114,6 +114,7 @@ fn write_op(state: &State<'_>, f: &mut Formatter<'_>) -> fmt::Result {
             });
             write!(f, "Choose(Choosing::{mode}, {arms})")
         }
+        StepKind::Flush => f.write_str("Flush"),
         StepKind::Sleep(duration) => write!(f, "Sleep({})", time(duration)),
         StepKind::Quiet(duration) => write!(f, "Quiet({})", time(duration)),
         StepKind::SetTimeout(duration) => write!(f, "SetTimeout({})", time(duration)),
@@ -147,12 +148,18 @@ fn write_op(state: &State<'_>, f: &mut Formatter<'_>) -> fmt::Result {
         StepKind::StartTls { rejected, .. } => write!(f, "StartTls({rejected})"),
         StepKind::StopTls => f.write_str("StopTls"),
         StepKind::Run(_) if !state.has_rust => f.write_str("Run"),
-        StepKind::Run(_) | StepKind::Inject { reads: false, .. } => f.write_str("Rust { may_inject: true }"),
-        StepKind::Code(_)
-        | StepKind::Let(_)
-        | StepKind::If(_)
-        | StepKind::Inject { .. }
-        | StepKind::Invalid => f.write_str("Rust { may_inject: false }"),
+        StepKind::Run(_) => f.write_str("Rust(RustStep::Run)"),
+        StepKind::Inject { reads: false, .. } => f.write_str("Rust(RustStep::InjectWrite)"),
+        StepKind::If(_) => {
+            write!(
+                f,
+                "Rust(RustStep::If({}))",
+                list(state.bodies.iter(), |body, f| write!(f, "{}", body.entry))
+            )
+        }
+        StepKind::Code(_) | StepKind::Let(_) | StepKind::Inject { .. } | StepKind::Invalid => {
+            f.write_str("Rust(RustStep::Code)")
+        }
     }
 }
 

@@ -10,8 +10,8 @@ use crate::tokens::{are_adjacent, begins_statement, is_keyword, is_macro_input, 
 use crate::tree::StepKind;
 
 /// The steps that are one word, which Rust takes for a variable.
-const LONE_STEPS: [&str; 8] =
-    ["close", "drain", "hang", "ignore", "reset", "shutdown", "starttls", "stoptls"];
+const LONE_STEPS: [&str; 9] =
+    ["close", "drain", "flush", "hang", "ignore", "reset", "shutdown", "starttls", "stoptls"];
 
 impl Parser<'_> {
     pub(super) fn code(&mut self, cursor: &mut Cursor) -> Result<StepKind> {

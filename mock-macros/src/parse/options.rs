@@ -81,7 +81,7 @@ impl Parser<'_> {
             return Ok(SettingValue::Rust(expr));
         }
         let field = match name {
-            "timeout" => {
+            "timeout" | "deadline" => {
                 return Ok(self
                     .duration(cursor)?
                     .fixed()

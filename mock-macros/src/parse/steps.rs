@@ -93,6 +93,7 @@ impl Parser<'_> {
                 return Err(cursor.error("to let the client see EOF, write `shutdown;` or `close;`"));
             }
             "send" => StepKind::Send(self.data(cursor)?),
+            "flush" => StepKind::Flush,
             "unordered" => self.choice(cursor, Choosing::Unordered, bodies)?,
             "serve" => self.choice(cursor, Choosing::Serve, bodies)?,
             "sleep" => StepKind::Sleep(self.duration(cursor)?),

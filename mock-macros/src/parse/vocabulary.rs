@@ -7,9 +7,10 @@ use super::habits;
 use crate::tokens::is_punct;
 use crate::tree::Int;
 
-const STEPS: [&str; 29] = [
+const STEPS: [&str; 30] = [
     "recv",
     "send",
+    "flush",
     "sleep",
     "code",
     "let",
@@ -39,10 +40,11 @@ const STEPS: [&str; 29] = [
     "continue",
 ];
 pub(super) const BLOCKS: [&str; 3] = ["conn", "refuse", "blackhole"];
-pub(super) const OPTIONS: [&str; 11] = [
+pub(super) const OPTIONS: [&str; 12] = [
     "host",
     "port",
     "timeout",
+    "deadline",
     "on_timeout",
     "on_error",
     "max_buffer",
@@ -76,7 +78,6 @@ const OTHER_STEPS: &Advice = &[
     (&["tls", "start_tls"], "write `starttls;`"),
     (&["stall", "freeze", "block"], "write `hang;` to stall for good, or `sleep 1s;` for a while"),
     (&["echo"], "capture and send back: `recv text @ line; send line (text);`"),
-    (&["flush"], "remove it, since `send` writes at once"),
     (&["accept", "listen"], "remove it, since each `conn` block accepts its connection"),
 ];
 const OTHER_TERMS: &Advice = &[
@@ -127,7 +128,9 @@ pub(super) fn begins_term(cursor: &Cursor) -> bool {
         Some(TokenTree::Group(group)) => group.delimiter() != Delimiter::Brace,
         Some(TokenTree::Ident(_)) if ends_term(cursor) => false,
         Some(TokenTree::Ident(_)) => {
-            is_punct(cursor.ahead(1), '@') || cursor.word().is_none_or(|word| !is_step(&word))
+            is_punct(cursor.ahead(1), '@')
+                || cursor.at_macro()
+                || cursor.word().is_none_or(|word| !is_step(&word))
         }
         _ => cursor.at_pair('.', '.') || cursor.at('&') || cursor.at_macro(),
     }
@@ -174,6 +177,11 @@ pub(super) fn unknown_step(word: &str, cursor: &Cursor) -> String {
         && (word.len() < 4 || nearest(word, &STEPS).is_none());
     let is_rust = is_call || ['!', '.', ':', '=', '+', '-'].into_iter().any(|punct| cursor.at(punct));
     match word {
+        "deadline" if cursor.at('=') || cursor.at_literal() => {
+            "for some steps, write `within 1s { steps }`; for the whole server, put `deadline = 30s;` \
+                       before the first block"
+                .to_owned()
+        }
         _ if cursor.at('=') && OPTIONS.contains(&word) => {
             format!("`{word}` is an option of the whole server; move it before the first block")
         }

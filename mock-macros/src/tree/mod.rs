@@ -128,6 +128,7 @@ pub(crate) enum StepKind {
     },
     Choose(Choosing, Vec<Arm>),
     Send(Vec<Term>),
+    Flush,
     Sleep(Value<u64>),
     Quiet(Value<u64>),
     SetTimeout(Value<u64>),

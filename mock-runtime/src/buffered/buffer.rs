@@ -20,9 +20,8 @@ impl Buffer {
         self.start += count;
     }
 
-    /// Keeps only the first `count` pending bytes.
-    pub(super) fn truncate(&mut self, count: usize) {
-        self.end = self.start + count;
+    pub(super) fn clear(&mut self) {
+        self.end = self.start;
     }
 
     /// Space for the next read, of at least this size.

@@ -3,17 +3,17 @@
 use std::future::poll_fn;
 use std::sync::{Arc, Weak};
 use std::task::{Poll, Waker};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::buffer::Buffer;
 use super::waiter::{Waiter, excuse};
-use crate::limits::Expiry;
+use crate::limits::{Cause, Expiry};
 use crate::report::{End, EventKind, Misuse, Problem, Result, Syscall};
 use crate::shared::Reporter;
 use crate::text::is_json_space;
-use crate::transport::{BACKLOG_LIMIT, Blocked, Peer, Stream, Throttle};
+use crate::transport::{Blocked, Peer, Side, Stream, Throttle};
 
-/// What one look at the stream found. After the last three the task will be woken.
+/// What one look at the stream found. After `Throttled` and `Yielded`, the step is waiting.
 pub(crate) enum Input {
     More,
     Ended,
@@ -21,7 +21,7 @@ pub(crate) enum Input {
     Throttled,
     /// The other connections come first.
     Yielded,
-    /// Nothing has arrived.
+    /// Nothing has arrived in time. The task will be woken when something does.
     Silent,
 }
 
@@ -35,6 +35,8 @@ pub(crate) struct Reader {
     recorded: (u64, bool),
     /// How many bytes came before the verdict began to close connections.
     early: u64,
+    /// How many bytes had moved when the verdict ended a `serve`.
+    moved_at_mark: Option<u64>,
     /// How many times a step has set out to receive.
     receives: u64,
     /// Until the script has matched `eof`.
@@ -47,20 +49,19 @@ pub(crate) struct Reader {
 
 impl Reader {
     pub(super) fn new(reporter: Reporter, peer: Option<Arc<Peer>>) -> Self {
-        let (waiter, buffer, end, consumed, recorded, receives, skips_space) = Default::default();
-        let (early, is_open, datagrams) = (u64::MAX, true, peer.map(|peer| (peer, false)));
         Self {
             reporter,
-            waiter,
-            buffer,
-            end,
-            consumed,
-            recorded,
-            early,
-            receives,
-            is_open,
-            skips_space,
-            datagrams,
+            waiter: Waiter::new(Side::Write),
+            buffer: Buffer::default(),
+            end: None,
+            consumed: 0,
+            recorded: (0, false),
+            early: u64::MAX,
+            moved_at_mark: None,
+            receives: 0,
+            is_open: true,
+            skips_space: false,
+            datagrams: peer.map(|peer| (peer, false)),
         }
     }
 
@@ -125,6 +126,12 @@ impl Reader {
     /// Makes all further bytes late.
     pub(crate) fn mark(&mut self) {
         self.early = self.early.min(self.received());
+        self.moved_at_mark = Some(self.reporter.status.gauge.moved());
+    }
+
+    /// Whether nothing has been sent or received since the mark.
+    pub(crate) fn is_as_marked(&self) -> bool {
+        self.moved_at_mark == Some(self.reporter.status.gauge.moved())
     }
 
     /// Whether the next byte may be the client's reaction to the verdict.
@@ -148,24 +155,37 @@ impl Reader {
         }
     }
 
-    /// Tries to make more bytes pending.
-    pub(crate) fn look(&mut self, waker: &Waker, stream: &mut Stream) -> Result<Input> {
-        if self.end.is_none() && !self.waiter.take_turn(waker, &self.reporter) {
-            return Ok(Input::Yielded);
-        }
-        self.read(waker, stream)
+    /// Keeps the stream from giving input that came after a deadline, or after the step's own `until`.
+    pub(crate) fn set_horizon(&self, stream: &mut Stream, until: Option<Instant>) {
+        let time: Option<Instant> = self.reporter.own_time();
+        let is_known = |horizon: &Instant| time.is_some() || self.reporter.has_passed(*horizon);
+        stream.link_mut().arrivals.set(time, self.reporter.horizon(until).filter(is_known));
     }
 
-    fn read(&mut self, waker: &Waker, stream: &mut Stream) -> Result<Input> {
+    /// Tries to make more bytes pending, for a step that waits for them `until` then.
+    pub(crate) fn look(
+        &mut self,
+        waker: &Waker,
+        stream: &mut Stream,
+        until: Option<Instant>,
+    ) -> Result<Input> {
         if self.end.is_some() {
             return Ok(Input::Ended);
         }
+        if !self.waiter.take_turn(waker, &self.reporter) {
+            let _ = self.reporter.wait::<()>(Cause::Turn, None);
+            return Ok(Input::Yielded);
+        }
+        self.set_horizon(stream, until);
         if let Some((peer, _)) = &self.datagrams {
-            return self.read_datagram(&peer.clone(), waker);
+            return self.read_datagram(&peer.clone(), waker, stream);
         }
         let result = stream.top(waker).read(self.buffer.room(0));
         if stream.link().is_late() {
             self.mark();
+        }
+        if let (Some(time), false) = (stream.link().arrivals.time(), matches!(result, Err(Blocked::Client))) {
+            self.reporter.reach(time);
         }
         let (end, event) = match result {
             Ok(0) => (End::Clean, EventKind::ClientClosed),
@@ -175,7 +195,7 @@ impl Reader {
             }
             Err(Blocked::Client) => return Ok(Input::Silent),
             Err(Blocked::Until(time)) => {
-                self.waiter.wake_at(waker, &self.reporter, time);
+                let _ = self.waiter.wait_for_layer::<()>(waker, &self.reporter, time);
                 return Ok(Input::Throttled);
             }
             Err(Blocked::Failed(_)) if self.received() >= self.early => {
@@ -190,10 +210,11 @@ impl Reader {
         Ok(Input::Ended)
     }
 
-    fn read_datagram(&mut self, peer: &Arc<Peer>, waker: &Waker) -> Result<Input> {
+    fn read_datagram(&mut self, peer: &Arc<Peer>, waker: &Waker, stream: &mut Stream) -> Result<Input> {
         peer.watch(waker);
         let first = peer.first().map_err(|error| Problem::Io(Syscall::Transfer, error))?;
-        let Some(datagram) = first.filter(|_| !self.has_input()) else { return Ok(Input::Silent) };
+        let first = first.filter(|_| !self.has_input() && stream.link_mut().admit_datagram(waker));
+        let Some(datagram) = first else { return Ok(Input::Silent) };
         self.datagrams = Some((peer.clone(), true));
         self.buffer.room(datagram.len())[..datagram.len()].copy_from_slice(&datagram);
         self.buffer.commit(datagram.len());
@@ -219,7 +240,7 @@ impl Reader {
 
     /// Waits for more bytes or for their end, or else gives the limit that ran out.
     pub(crate) fn poll_more(&mut self, waker: &Waker, stream: &mut Stream) -> Poll<Result<Option<Expiry>>> {
-        match self.look(waker, stream) {
+        match self.look(waker, stream, None) {
             Ok(Input::More | Input::Ended) => Poll::Ready(Ok(None)),
             Ok(Input::Throttled | Input::Yielded) => Poll::Pending,
             Ok(Input::Silent) => self.poll_expiry(waker).map(|expiry| Ok(Some(expiry))),
@@ -236,20 +257,14 @@ impl Reader {
         self.waiter.poll_expiry(waker, &self.reporter)
     }
 
-    /// Reads all that has arrived, and counts the bytes so far. `None` if they do not stop coming.
-    pub(crate) fn read_backlog(&mut self, stream: &mut Stream) -> Result<Option<u64>> {
-        if let Some((peer, _)) = &self.datagrams {
-            return Ok(Some(peer.arrived().map_err(|error| Problem::Io(Syscall::Transfer, error))?));
+    /// Counts all the input that has come, read or not. `None` if it does not stop coming.
+    pub(crate) fn count_arrived(&self, stream: &mut Stream) -> Result<Option<u64>> {
+        match &self.datagrams {
+            Some((peer, _)) => {
+                Ok(Some(peer.arrived().map_err(|error| Problem::Io(Syscall::Transfer, error))?))
+            }
+            None => Ok(stream.link_mut().take_in(Waker::noop())),
         }
-        let (allowed, limit) = (self.pending().len(), self.received() + BACKLOG_LIMIT);
-        self.release_throttled(stream);
-        let throttle: Option<Box<Throttle>> = stream.remove();
-        while self.received() < limit && matches!(self.read(Waker::noop(), stream)?, Input::More) {}
-        let arrived: u64 = self.received();
-        if let Some(throttle) = throttle {
-            self.put_back(stream, throttle, allowed);
-        }
-        Ok((arrived < limit).then_some(arrived))
     }
 
     /// Slows both directions for as long as `scope` lives. Bytes that came early are slowed alike.
@@ -263,14 +278,9 @@ impl Reader {
         let clock = &self.reporter.shared.clock;
         let mut throttle = stream.remove().unwrap_or_else(|| Box::new(Throttle::new(clock.clone())));
         throttle.add_rate(scope, quota, interval);
-        self.put_back(stream, throttle, 0);
-    }
-
-    /// Puts a throttle on the stream, and gives it all but the first `kept` of the pending bytes.
-    fn put_back(&mut self, stream: &mut Stream, mut throttle: Box<Throttle>, kept: usize) {
-        throttle.hold(&self.pending()[kept..]);
+        throttle.hold(self.pending());
         stream.add(throttle);
-        self.buffer.truncate(kept);
+        self.buffer.clear();
         self.end = None;
     }
 

@@ -4,24 +4,28 @@ use std::io::{self, ErrorKind};
 use std::task::{Poll, Waker};
 use std::time::Instant;
 
-use crate::clock::Alarm;
-use crate::limits::{Check, Expiry, Moment, Silence};
+use crate::limits::{Cause, Expiry, Limit, Silence};
 use crate::report::{Problem, Refusal, Result, Syscall};
 use crate::shared::Reporter;
+use crate::transport::Side;
 
 /// Reads or writes in one poll. A client that never pauses must not starve the other connections.
 const TURNS_PER_POLL: u32 = 32;
 
 /// Each direction has its own, since the user's Rust may wait on the two with different wakers.
-#[derive(Default)]
 pub(crate) struct Waiter {
-    alarm: Alarm,
+    /// What the client has to do.
+    side: Side,
     silence: Silence,
-    /// The poll, and the turns taken in it.
+    /// The poll in which the last turn was taken, and how many were taken before it in that poll.
     turns: (u64, u32),
 }
 
 impl Waiter {
+    pub(crate) fn new(side: Side) -> Self {
+        Self { side, silence: Silence::default(), turns: (0, 0) }
+    }
+
     /// Takes a turn at the stream, or else has the task polled again.
     pub(super) fn take_turn(&mut self, waker: &Waker, reporter: &Reporter) -> bool {
         let poll: u64 = reporter.status.polls();
@@ -32,28 +36,30 @@ impl Waiter {
         self.turns.1 < TURNS_PER_POLL
     }
 
-    /// Has the task polled again when a layer will let bytes through.
-    pub(super) fn wake_at(&mut self, waker: &Waker, reporter: &Reporter, time: Instant) {
-        if reporter.poll_until(&mut self.alarm, waker, reporter.now().time, time).is_ready() {
-            waker.wake_by_ref();
-        }
+    /// Waits until a layer will let bytes through.
+    pub(super) fn wait_for_layer<T>(&self, waker: &Waker, reporter: &Reporter, time: Instant) -> Poll<T> {
+        reporter.status.wait.set_waker(self.side, waker);
+        reporter.wait(Cause::Layer, Some(time))
     }
 
-    /// Times a wait on the client. Call it only after trying to move bytes, so that the socket is always
-    /// asked once more first.
+    /// Waits for the client, or gives the limit that has run out. Call it only after trying to move bytes, so
+    /// that the socket is always asked once more first.
     pub(crate) fn poll_expiry(&mut self, waker: &Waker, reporter: &Reporter) -> Poll<Expiry> {
-        let (status, now): (_, Moment) = (&*reporter.status, reporter.now());
-        let check: Check = match status.timing.deadline() {
-            Some(deadline) if deadline.has_else() => Check::Unlimited,
-            Some(deadline) => deadline.check(false, now),
-            None => self.silence.check(status.timing.timeout(), status.activity(), status.polls(), now),
+        let status = &*reporter.status;
+        let timeout = status.timing.timeout();
+        let end: Option<Instant> = match status.timing.deadline() {
+            Some(deadline) if !deadline.has_else() && reporter.has_passed(deadline.end()) => {
+                return Poll::Ready(deadline.expiry());
+            }
+            Some(_) => None,
+            None => self.silence.end(timeout, status.activity(), status.polls(), reporter.now()),
         };
-        match check {
-            Check::Expired(expiry) => return Poll::Ready(expiry),
-            Check::Again(time) => drop(reporter.poll_until(&mut self.alarm, waker, now.time, time)),
-            Check::Unlimited => {}
+        if end.is_some_and(|end| reporter.has_passed(end)) {
+            self.silence.restart();
+            return Poll::Ready(Expiry(Limit::Silence, timeout));
         }
-        Poll::Pending
+        status.wait.set_waker(self.side, waker);
+        reporter.wait(if let Side::Write = self.side { Cause::Input } else { Cause::Room }, end)
     }
 }
 

@@ -4,9 +4,11 @@ use std::future::poll_fn;
 use std::task::{Poll, Waker, ready};
 
 use super::waiter::{Waiter, excuse};
+use crate::limits::Cause;
+use crate::program::Op;
 use crate::report::{Awaited, EventKind, Misuse, Result};
 use crate::shared::Reporter;
-use crate::transport::{Blocked, Stream};
+use crate::transport::{Blocked, Side, Stream};
 
 pub(crate) struct Writer {
     reporter: Reporter,
@@ -21,7 +23,13 @@ pub(crate) struct Writer {
 
 impl Writer {
     pub(super) fn new(reporter: Reporter, largest_datagram: Option<usize>) -> Self {
-        Self { reporter, waiter: Waiter::default(), is_open: true, client_left: false, largest_datagram }
+        Self {
+            reporter,
+            waiter: Waiter::new(Side::Read),
+            is_open: true,
+            client_left: false,
+            largest_datagram,
+        }
     }
 
     pub(crate) fn is_open(&self) -> bool {
@@ -65,8 +73,12 @@ impl Writer {
         stream: &mut Stream,
         bytes: &[u8],
     ) -> Poll<Result<usize>> {
+        self.reporter.catch_up();
         if !self.waiter.take_turn(waker, &self.reporter) {
-            return Poll::Pending;
+            // Rust may write for ever, so a deadline cannot let it finish as it does a `send`.
+            let is_send =
+                self.reporter.status.position.state().is_some_and(|state| matches!(state.op, Op::Send(..)));
+            return self.reporter.wait(if is_send { Cause::Turn } else { Cause::Room }, None);
         }
         while !self.client_left {
             match stream.top(waker).write(bytes) {
@@ -92,12 +104,30 @@ impl Writer {
         stream: &mut Stream,
         is_last: bool,
     ) -> Poll<Result<()>> {
+        self.reporter.catch_up();
         while !self.client_left
             && let Err(blocked) = stream.top(waker).flush(is_last)
         {
             ready!(self.poll_retry(waker, blocked, None))?;
         }
         Poll::Ready(Ok(()))
+    }
+
+    /// Done once all that was sent has left the server, or the client has left.
+    pub(crate) fn drain(&mut self, stream: &mut Stream) -> impl Future<Output = Result<()>> {
+        let mut before: usize = 0;
+        poll_fn(move |cx| {
+            ready!(self.poll_flush(cx.waker(), stream, false))?;
+            while let (unsent @ 1.., false) = (stream.link().carrier().unsent(cx.waker()), self.client_left) {
+                self.reporter
+                    .status
+                    .gauge
+                    .add_moved(std::mem::replace(&mut before, unsent).saturating_sub(unsent));
+                let expiry = ready!(self.waiter.poll_expiry(cx.waker(), &self.reporter));
+                self.reporter.time_out(expiry, Awaited::Flush)?;
+            }
+            Poll::Ready(Ok(()))
+        })
     }
 
     /// Half-closes, after close_notify under TLS.
@@ -130,10 +160,7 @@ impl Writer {
                 let expiry = ready!(self.waiter.poll_expiry(waker, &self.reporter));
                 self.reporter.time_out(expiry, Awaited::Reading(unsent))
             }
-            Blocked::Until(time) => {
-                self.waiter.wake_at(waker, &self.reporter, time);
-                return Poll::Pending;
-            }
+            Blocked::Until(time) => return self.waiter.wait_for_layer(waker, &self.reporter, time),
         })
     }
 }

@@ -1,6 +1,7 @@
 //! The ways in which a test waits on a running server, whatever its transport.
 
 use std::future::poll_fn;
+use std::io;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::task::{Poll, Waker};
@@ -9,7 +10,7 @@ use std::time::Instant;
 
 use tokio::runtime::{Handle, RuntimeFlavor};
 
-use super::engine::{Engine, spawn};
+use super::engine::{Engine, Rust, spawn};
 use super::watchdog::{Watchdog, block_until};
 use crate::clock::Clock;
 use crate::limits::{AT_ONCE, LAST_LOOK};
@@ -18,11 +19,13 @@ use crate::report::{
     describe_panicked_test,
 };
 use crate::server::Server;
-use crate::shared::{Shared, SignalWait, Stage};
+use crate::shared::{Exit, Shared, SignalWait};
 
 pub(super) struct Control {
     server: Server,
     engine: Engine,
+    /// For the option `deadline`, on a server whose Rust could block its own timer.
+    watchdog: Option<Watchdog>,
     started: Instant,
     /// A verdict has been given, or waived.
     settled: bool,
@@ -41,7 +44,7 @@ struct Waiting<'a> {
 impl<'a> Waiting<'a> {
     fn begin(shared: &'a Shared, name: &'a str) -> Self {
         shared.waits.begin(Some(name), shared.clock.now());
-        shared.stage.wake_server();
+        shared.lifecycle.wake_server();
         Self { shared, name, signal: shared.signals.wait(name.as_bytes()), taken: false }
     }
 
@@ -58,8 +61,12 @@ impl Drop for Waiting<'_> {
 }
 
 impl Control {
-    pub(super) fn new(server: Server, engine: Engine) -> Self {
-        Self { server, engine, started: Instant::now(), settled: false, reported: AtomicBool::new(false) }
+    pub(super) fn start(server: Server, rust: Option<Rust>) -> io::Result<Self> {
+        let may_block: bool =
+            matches!(server.shared.clock, Clock::Real) && server.shared.deadline().is_some();
+        let engine = Engine::start(server.clone(), rust)?;
+        let watchdog: Option<Watchdog> = may_block.then(|| Watchdog::for_deadline(server.clone()));
+        Ok(Self { server, engine, watchdog, started: Instant::now(), settled: false, reported: false.into() })
     }
 
     pub(super) fn shared(&self) -> &Arc<Shared> {
@@ -67,7 +74,8 @@ impl Control {
     }
 
     pub(super) fn signal(&self, name: &str) {
-        self.shared().raise(name.as_bytes());
+        let clock: &Clock = &self.shared().clock;
+        self.shared().raise(name.as_bytes(), matches!(clock, Clock::Runtime(_)).then(|| clock.now().time));
         self.server.acceptor.advance(self.shared());
     }
 
@@ -96,6 +104,9 @@ impl Control {
     }
 
     pub(super) fn verdict(&mut self) -> Result<Transcript, Failure> {
+        if let Engine::Task(_) = self.engine {
+            self.shared().lifecycle.block();
+        }
         self.ask();
         self.block_until_stopped(&|| false);
         let instead: &str = "`server.verify_async().await`, or `server.finished().await` for a `Result`";
@@ -109,20 +120,22 @@ impl Control {
     }
 
     pub(super) fn abort(&mut self) {
-        self.shared().stage.advance_to(Stage::Stopping);
+        self.shared().lifecycle.stop();
         self.block_until_stopped(&|| false);
         let _ = self.conclude();
     }
 
     fn ask(&self) {
-        self.shared().waits.begin(None, self.shared().clock.now());
-        self.shared().stage.advance_to(Stage::Asked);
+        let now = self.shared().clock.now();
+        self.shared().waits.begin(None, now);
+        self.shared().lifecycle.ask_for_verdict(now.time);
     }
 
     fn conclude(&mut self) -> Result<Transcript, Failure> {
         self.settled = true;
+        self.watchdog = None;
         let shared: &Shared = &self.server.shared;
-        if let (Engine::Thread(thread), Stage::Stopped) = (&mut self.engine, shared.stage.get()) {
+        if let (Engine::Thread(thread), Some(Exit::Stopped)) = (&mut self.engine, shared.lifecycle.exit()) {
             thread.take().map(thread::JoinHandle::join);
         }
         shared.failure().map_or_else(|| Ok(shared.connections.transcript(None)), Err)
@@ -152,13 +165,14 @@ impl Control {
 
     /// Waits until `done` holds or the server has stopped, on any executor.
     async fn await_until(&self, done: &mut (dyn FnMut(&Waker) -> bool + Send)) {
-        let (stop, mut watchdog) = (self.shared().stage.wait_for_stop(), None);
+        let has_exited = self.shared().lifecycle.await_exit();
+        let mut watchdog: Option<Watchdog> = None;
         let task = || if let Engine::Task(task) = &self.engine { Some(task.clone()) } else { None };
         poll_fn(|cx| {
-            if done(cx.waker()) || stop.take(cx.waker()) {
+            if done(cx.waker()) || has_exited(cx.waker()) {
                 return Poll::Ready(());
             }
-            watchdog.get_or_insert_with(|| Watchdog::spawn(self.server.clone(), task()));
+            watchdog.get_or_insert_with(|| Watchdog::for_wait(self.server.clone(), task()));
             Poll::Pending
         })
         .await;
@@ -175,9 +189,9 @@ impl Control {
     /// Says what the server saw, for a test that is failing for a reason of its own.
     fn leave(&self) {
         let (shared, began) = (self.shared(), Instant::now());
-        shared.stage.advance_to(Stage::LastLook);
+        shared.lifecycle.note_test_panicked();
         self.block_until_stopped(&|| began.elapsed() > LAST_LOOK);
-        shared.stage.advance_to(Stage::Stopping);
+        shared.lifecycle.stop();
         self.server.acceptor.close();
         let report: String = match shared.failure() {
             Some(_) if self.reported.load(SeqCst) => return,

@@ -6,15 +6,14 @@ use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::{Arc, Mutex, Weak};
 use std::task::{Context, Poll, Wake, Waker};
 use std::thread::{self, JoinHandle};
-use std::time::Instant;
 
 use tokio::runtime::{Builder, EnterGuard, Handle};
 
 use crate::clock::Clock;
 use crate::limits::{BLOCKING_WORK, Check, Limit, TICK, Timer};
 use crate::report::{Place, Problem, Syscall};
-use crate::server::{Server, describe_standstill};
-use crate::shared::Stage;
+use crate::server::Server;
+use crate::shared::{Exit, Shared};
 use crate::sync::{BoxFuture, catch, lock, unparker};
 
 /// Unoptimised, each step with Rust in it takes some 400 bytes of stack, and generated scripts can be long.
@@ -36,7 +35,7 @@ impl Engine {
         let own: Server = server.clone();
         let future: BoxFuture<'static, ()> = Box::pin(async move {
             run(&own, rust).await;
-            own.shared.stage.advance_to(Stage::Stopped);
+            own.shared.lifecycle.set_exit(Exit::Stopped);
         });
         let waker = Arc::<Mutex<Option<Waker>>>::default();
         let (future, spawned) = (Mutex::new(Some(future)), Arc::downgrade(&waker));
@@ -48,7 +47,7 @@ impl Engine {
                     *lock(&waker) = Some(cx.waker().clone());
                     poll_slot(&mut future, cx)
                 }
-                Err(_) if own.server.shared.stage.has_reached(Stage::Stopped) => Poll::Ready(()),
+                Err(_) if own.server.shared.lifecycle.exit().is_some() => Poll::Ready(()),
                 // Another thread is running it. An idle runtime would meanwhile advance a paused clock.
                 Err(_) => {
                     cx.waker().wake_by_ref();
@@ -77,7 +76,7 @@ fn run_on_this_thread(server: &Server, rust: Option<Rust>) {
             let _ = catch(|| drop(rust));
         }
     }
-    server.shared.stage.advance_to(Stage::Stopped);
+    server.shared.lifecycle.set_exit(Exit::Stopped);
 }
 
 async fn run(server: &Server, rust: Option<Rust>) {
@@ -124,7 +123,8 @@ impl Task {
     ///
     /// It needs a thread outside the runtime, where tokio neither puts wake-ups off nor runs out of budget.
     pub(super) fn run_by_hand(&self, signal: Option<&str>) {
-        let (Server { shared, acceptor, .. }, mut slot) = (&self.server, lock(&self.future));
+        let shared: &Shared = &self.server.shared;
+        let mut slot = lock(&self.future);
         let (woken, _entered) = (Arc::new(Woken(AtomicBool::new(true))), self.enter());
         let (waker, mut timer) = (Waker::from(woken.clone()), Timer::default());
         while slot.is_some() && !signal.is_some_and(|name| shared.signals.is_raised(name.as_bytes())) {
@@ -132,12 +132,8 @@ impl Task {
             let now = shared.clock.now();
             let since = timer.observe(shared.heartbeat.progress(), now);
             let spins = timer.check(Limit::Blocked { in_rust: true }, shared.settings.timeout, since, now);
-            let stands_still: bool = !woken.0.swap(false, SeqCst) || matches!(spins, Check::Expired(_));
-            if stands_still && shared.stage.get() == Stage::Holding && shared.excess().is_none() {
-                shared.stage.advance_to(Stage::Ending);
-            } else if stands_still {
-                let (problem, place) = describe_standstill(shared, acceptor, None);
-                shared.fail(&problem, place);
+            if !woken.0.swap(false, SeqCst) || matches!(spins, Check::Expired(_)) {
+                shared.lifecycle.run_out_of_time();
             }
             let _ = poll_slot(&mut slot, &mut Context::from_waker(&waker));
         }
@@ -150,18 +146,15 @@ impl Task {
 
     /// Runs the server on this thread whenever its runtime does not, until the test's wait is over.
     pub(super) fn stand_in(&self, dismissed: &AtomicBool) {
-        let (waker, stage, mut last_tick) = (unparker(), &self.server.shared.stage, Instant::now());
-        while !dismissed.load(SeqCst) && !stage.has_reached(Stage::Stopped) {
+        let waker: Waker = unparker();
+        let lifecycle = &self.server.shared.lifecycle;
+        while !dismissed.load(SeqCst) && lifecycle.exit().is_none() {
             if let Ok(mut slot) = self.future.try_lock() {
                 if self.take_waker().is_some() {
                     // The runtime has run it since the last look. Only this way to wake it is safe for a paused clock.
-                    stage.wake_server();
+                    lifecycle.wake_server();
                 } else {
                     // With the lock held and its task due to run, the runtime cannot go idle and advance its clock.
-                    if last_tick.elapsed() >= TICK {
-                        last_tick = Instant::now();
-                        stage.wake_scripts();
-                    }
                     let _entered = self.enter();
                     let _ = poll_slot(&mut slot, &mut Context::from_waker(&waker));
                 }

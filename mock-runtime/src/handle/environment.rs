@@ -10,14 +10,22 @@ const NANOSECONDS_IN: [(&str, f64); 7] =
 
 #[track_caller]
 pub(super) fn default_timeout() -> Duration {
-    let Some(value) = env::var_os("MOCK_SERVER_TIMEOUT").filter(|value| !value.is_empty()) else {
-        return DEFAULT_TIMEOUT;
-    };
+    duration("MOCK_SERVER_TIMEOUT", "timeout").unwrap_or(DEFAULT_TIMEOUT)
+}
+
+#[track_caller]
+pub(super) fn default_deadline() -> Duration {
+    duration("MOCK_SERVER_DEADLINE", "deadline").unwrap_or_default()
+}
+
+#[track_caller]
+fn duration(variable: &str, option: &str) -> Option<Duration> {
+    let value = env::var_os(variable).filter(|value| !value.is_empty())?;
     match value.to_str().and_then(parse_duration) {
-        Some(timeout) => timeout,
+        Some(duration) => Some(duration),
         None => panic!(
-            "mock server: MOCK_SERVER_TIMEOUT is {value:?}, which is no duration: write a number and a \
-             unit (ns, us, ms, s, m or h), such as `30s`, or `0s` for no timeout"
+            "mock server: {variable} is {value:?}, which is no duration: write a number and a \
+             unit (ns, us, ms, s, m or h), such as `30s`, or `0s` for no {option}"
         ),
     }
 }

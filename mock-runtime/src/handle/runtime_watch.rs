@@ -6,7 +6,7 @@ use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 use super::engine::{Task, spawn};
-use crate::limits::{Check, Expiry, Limit, Moment, Timer, UNATTENDED};
+use crate::limits::{Check, Expiry, LEAST_REAL_TIME, Limit, Moment, Timer, UNATTENDED, length_of};
 use crate::report::Problem;
 use crate::server::{Server, describe_standstill};
 use crate::shared::Status;
@@ -38,16 +38,17 @@ impl RuntimeWatch {
         if self.time.replace(now.time) != Some(now.time) {
             return self.progress.restart();
         }
-        let timeout = |status: &Arc<Status>| status.timing.allowed();
-        let timeouts: Vec<Duration> = shared.connections.unfinished().iter().map(timeout).collect();
-        // Zero is no timeout, and so the longest.
-        let longest = timeouts.into_iter().max_by_key(|timeout| (timeout.is_zero(), *timeout));
         let since: Moment = self.progress.observe(shared.heartbeat.progress(), now);
+        if now.real - since.real < LEAST_REAL_TIME {
+            return;
+        }
+        let timeout = |status: &Arc<Status>| length_of(status.timing.allowed());
+        let longest: Option<Duration> = shared.connections.unfinished().iter().map(timeout).max();
         let check =
             self.progress.check(Limit::StuckClock, longest.unwrap_or(shared.settings.timeout), since, now);
         if let Check::Expired(Expiry(_, time)) = check {
-            let (problem, place) = describe_standstill(shared, acceptor, Some(time));
-            shared.time_out(&Problem::StuckClock(problem.into()), place);
+            let (problem, place) = describe_standstill(shared, acceptor, Some(time), false);
+            shared.time_out_from_outside(&Problem::StuckClock(problem.into()), place);
             self.progress.restart();
         }
     }

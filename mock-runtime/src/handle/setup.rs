@@ -9,7 +9,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::control::Control;
-use super::engine::{Engine, Rust};
+use super::engine::Rust;
 use super::environment;
 use super::mock_server::{Memory, MockServer, Tcp, Udp, Unix};
 use crate::clock::Clock;
@@ -48,6 +48,7 @@ pub struct Setup {
     address: SocketAddr,
     path: Option<PathBuf>,
     capacity: Option<usize>,
+    deadline: Option<Duration>,
     given: Vec<Given>,
 }
 
@@ -58,6 +59,7 @@ impl Setup {
         let settings = Settings {
             origin: &plan.site,
             timeout: environment::default_timeout(),
+            deadline: Duration::ZERO,
             max_buffer: DEFAULT_MAX_BUFFER,
             max_open: None,
             trace: environment::trace(),
@@ -66,7 +68,7 @@ impl Setup {
             tls: crate::transport::tls::Tls::new(),
         };
         let (hooks, address) = (Hooks::default(), (Ipv4Addr::LOCALHOST, 0).into());
-        Self { plan, settings, hooks, address, path: None, capacity: None, given: Vec::new() }
+        Self { plan, settings, hooks, address, path: None, capacity: None, deadline: None, given: Vec::new() }
     }
 
     /// `host =`.
@@ -91,6 +93,11 @@ impl Setup {
     /// `timeout =`.
     pub fn timeout(&mut self, timeout: &Duration) {
         self.settings.timeout = *timeout;
+    }
+
+    /// `deadline =`.
+    pub fn deadline(&mut self, deadline: &Duration) {
+        self.deadline = Some(*deadline);
     }
 
     /// `max_buffer =`.
@@ -147,7 +154,8 @@ impl Setup {
             "mock server: this system cannot leave a TCP connect hanging, so `blackhole` works here only with \
              `transport = memory`"
         );
-        let bind = || tcp::listen_on_port(self.address, has(Barrier::Refuse), self.capacity);
+        let has_barrier: bool = has(Barrier::Refuse) || has(Barrier::Blackhole);
+        let bind = || tcp::listen_on_port(self.address, has_barrier, self.capacity);
         let bound = GIVEN_PORT.take().map_or_else(bind, Ok);
         let (listener, address) = listening(&self.address, bound);
         MockServer::new(listening(&address, self.start(listener, Clock::Real, args, rust)), Tcp { address })
@@ -180,11 +188,16 @@ impl Setup {
             );
         };
         let in_lockstep: bool = self.plan.blocks.iter().any(Block::may_inject);
-        let (listener, connector) = listen_in_memory(self.capacity.unwrap_or(DEFAULT_CAPACITY), in_lockstep);
-        let control = listening(&"memory", self.start(listener, Clock::Runtime(runtime), args, rust));
+        let clock = Clock::Runtime(runtime);
+        let stamping: Option<Clock> =
+            self.plan.blocks.iter().any(Block::may_time_input).then(|| clock.clone());
+        let (listener, connector) =
+            listen_in_memory(self.capacity.unwrap_or(DEFAULT_CAPACITY), in_lockstep, stamping);
+        let control = listening(&"memory", self.start(listener, clock, args, rust));
         MockServer::new(control, Memory { connector })
     }
 
+    #[track_caller]
     fn start(
         self,
         listener: Box<dyn Listener>,
@@ -201,14 +214,19 @@ impl Setup {
             Ok(counted) => (counted, None),
             Err(bad_count) => (Default::default(), Some(bad_count)),
         };
-        let settings = Settings { expected_connections, ..self.settings };
+        // A paused clock would jump to a deadline that the test knows nothing of.
+        let deadline: Duration = match (self.deadline, &clock) {
+            (None, Clock::Real) => environment::default_deadline(),
+            (deadline, _) => deadline.unwrap_or_default(),
+        };
+        let settings = Settings { expected_connections, deadline, ..self.settings };
         let shared = Arc::new(Shared::new(settings, counts, self.hooks, clock));
         if let Some((problem, site)) = bad_count {
             shared.fail(&problem, Place::at(Some(site)));
         }
         let acceptor = Arc::new(Acceptor::new(listener, schedule, &shared)?);
         let server = Server { shared, acceptor, given: self.given.into_iter().map(Arc::new).collect() };
-        Ok(Control::new(server.clone(), Engine::start(server, rust)?))
+        Control::start(server, rust)
     }
 }
 

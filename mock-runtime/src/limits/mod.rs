@@ -1,13 +1,22 @@
 //! Every rule about time, as pure logic. It is told what happened and what time it is, and answers
 //! "look again then" or "expired".
 //!
-//! There are three rules: something stood still, something will not finish while the test waits, or a
-//! deadline passed. [`Limit`] lists their uses, and the page on verdicts has the same table for users.
+//! [`Limit`] has a variant for each limit in the table on the page on verdicts, and this file gives their
+//! lengths. [`Judge`] applies those that concern the whole server, and a connection applies its own.
 
+mod deadline;
+mod judge;
+mod script_time;
+mod scripts;
 #[cfg(test)]
 mod tests;
 
 use std::time::{Duration, Instant};
+
+pub(crate) use deadline::Deadline;
+pub(crate) use judge::{Finding, Judge, OpenRange, Port, Ruling, Stage, Summary};
+pub(crate) use script_time::ScriptTime;
+pub(crate) use scripts::{Cause, Scripts, Wait, Waiting};
 
 pub(crate) const DEFAULT_TIMEOUT: Duration = Duration::from_secs(2);
 /// How often a waiting test checks that the server's thread is alive.
@@ -20,26 +29,19 @@ pub(crate) const AT_ONCE: Duration = Duration::from_millis(10);
 pub(crate) const BLOCKING_WORK: Duration = Duration::from_millis(100);
 /// A runtime that has not run its server for this long while the test waits gets a thread in its place.
 pub(crate) const UNATTENDED: Duration = Duration::from_millis(100);
-/// How long the server waits for the connect with which it fills its own queue.
-pub(crate) const OWN_CONNECT: Duration = Duration::from_millis(100);
 /// After this long, busy connections let the runtime look at its timers and sockets.
 pub(crate) const TIME_PER_POLL: Duration = Duration::from_micros(500);
 
 /// Less real time than this proves nothing: a thread may only be starved, and a paused clock about to move.
-const LEAST_REAL_TIME: Duration = Duration::from_secs(2);
-/// Finding the limit of a standstill means asking every connection, which a shorter pause is not worth.
-const LEAST_STANDSTILL: Duration = Duration::from_millis(10);
+pub(crate) const LEAST_REAL_TIME: Duration = Duration::from_secs(2);
 const LEAST_LONG_STEP: Duration = Duration::from_secs(5);
 const TIMEOUTS_IN_LONG_STEP: u32 = 10;
 /// A `for` with this many items would hang the verdict as surely as a `loop`.
 const AS_GOOD_AS_ENDLESS: usize = i32::MAX as usize;
 /// An iterator with no upper bound counts as endless after this many items.
 const ROUNDS_OF_DOUBT: u64 = 10_000;
-/// A close and the next connect can arrive in either order, so a shorter excess proves nothing.
-const LEAST_EXCESS: Duration = Duration::from_millis(100);
-const EXCESS_LOOKS: Duration = Duration::from_millis(10);
-const LONGEST_HOLD: Duration = Duration::from_millis(100);
-const HOLDS_IN_TIMEOUT: u32 = 4;
+/// Time that passes while the server does not run counts as no more than this, where only running time counts.
+const LONGEST_GAP: Duration = Duration::from_millis(10);
 /// Stands in for a time too far away for an `Instant`.
 const FOREVER: Duration = Duration::from_secs(30 * 365 * 24 * 3600);
 
@@ -47,11 +49,16 @@ pub(crate) fn later(start: Instant, duration: Duration) -> Instant {
     start + if duration < FOREVER { duration } else { FOREVER }
 }
 
-/// How long an idle `serve` stays open for scripts with these timeouts. They may be waiting for what its
-/// client does on seeing it end, so most of their time is left to them.
-pub(crate) fn hold(timeouts: &[Duration]) -> Duration {
-    let limited = timeouts.iter().filter(|timeout| !timeout.is_zero());
-    limited.fold(LONGEST_HOLD, |hold, timeout| hold.min(*timeout / HOLDS_IN_TIMEOUT))
+/// A timeout of zero is no limit, and so the longest.
+pub(crate) fn length_of(timeout: Duration) -> Duration {
+    if timeout.is_zero() { Duration::MAX } else { timeout }
+}
+
+pub(crate) fn earliest(one: Option<Instant>, other: Option<Instant>) -> Option<Instant> {
+    match (one, other) {
+        (Some(one), Some(other)) => Some(one.min(other)),
+        _ => one.or(other),
+    }
 }
 
 /// A time on the server's clock, which may be paused, and in real time.
@@ -69,6 +76,8 @@ pub(crate) enum Limit {
     Standstill,
     /// The server's thread does not answer the waiting test, and whether it is in a step of Rust.
     Blocked { in_rust: bool },
+    /// The server's thread is in `on_timeout`, which may be slow on purpose, so this is generous.
+    Hook,
     /// Neither the server nor its paused clock moves while the test waits.
     StuckClock,
     /// The thread of a server that is over does not stop.
@@ -114,11 +123,10 @@ impl Limit {
 
     fn check(self, timeout: Duration, since: Moment, now: Moment) -> Check {
         let allowed: Duration = match self {
-            Self::Within(_) => timeout,
             Self::Stopping => LEAST_REAL_TIME,
-            _ if timeout.is_zero() => return Check::Unlimited,
+            _ if length_of(timeout) == Duration::MAX => return Check::Unlimited,
             Self::Blocked { in_rust: false } | Self::StuckClock => timeout.max(LEAST_REAL_TIME),
-            Self::LongStep | Self::LongLoop => {
+            Self::LongStep | Self::LongLoop | Self::Hook => {
                 timeout.saturating_mul(TIMEOUTS_IN_LONG_STEP).max(LEAST_LONG_STEP)
             }
             _ => timeout,
@@ -126,7 +134,7 @@ impl Limit {
         let end: Instant = later(since.time, allowed);
         let expired: bool = match self {
             Self::Silence | Self::Standstill | Self::Within(_) => now.time >= end,
-            Self::Blocked { .. } | Self::StuckClock | Self::Stopping | Self::LongStep => {
+            Self::Blocked { .. } | Self::StuckClock | Self::Stopping | Self::LongStep | Self::Hook => {
                 now.real - since.real >= allowed
             }
             Self::Rounds | Self::LongLoop | Self::Connections => {
@@ -169,27 +177,6 @@ impl Timer {
         let since = Moment { time: since.time.max(waited.time), real: since.real.max(waited.real) };
         limit.check(timeout, since, now)
     }
-
-    /// Applies [`Limit::Standstill`]. `timeouts` gives that of each thing that is outstanding, or zero
-    /// for one that will move on by itself. The longest counts.
-    pub(crate) fn check_standstill(
-        &mut self,
-        timeouts: &dyn Fn() -> Vec<Duration>,
-        waited: Moment,
-        now: Moment,
-    ) -> Check {
-        let first: Check = self.check(Limit::Standstill, LEAST_STANDSTILL, waited, now);
-        let Check::Expired(_) = first else { return first };
-        let mut longest = Duration::ZERO;
-        for timeout in timeouts() {
-            if timeout.is_zero() {
-                self.restart();
-                return Check::Unlimited;
-            }
-            longest = longest.max(timeout);
-        }
-        self.check(Limit::Standstill, longest, waited, now)
-    }
 }
 
 /// Applies [`Limit::Silence`] to one direction of a connection.
@@ -203,96 +190,57 @@ pub(crate) struct Silence {
 }
 
 impl Silence {
-    /// `activity` counts the connection's steps and bytes, and `poll` the turns of its task.
-    pub(crate) fn check(&mut self, timeout: Duration, activity: u64, poll: u64, now: Moment) -> Check {
+    /// Gives the time at which the wait runs out, if it does. `activity` counts the connection's steps and
+    /// bytes, and `poll` the turns of its task.
+    pub(crate) fn end(
+        &mut self,
+        timeout: Duration,
+        activity: u64,
+        poll: u64,
+        now: Moment,
+    ) -> Option<Instant> {
         // A poll that did not come here means that the script's Rust gave that wait up. The next is a new
         // one, unless it keeps coming back after short breaks, as a `select!` beside a ticker does.
         if let Some((last_poll, then)) = self.last.replace((poll, now.time))
             && poll > last_poll + 1
             && (self.given_up.replace(activity) != Some(activity) || now.time - then >= timeout)
         {
-            self.timer.restart();
+            self.restart();
         }
-        let check: Check = Limit::Silence.check(timeout, self.timer.observe(activity, now), now);
-        if let Check::Expired(_) = check {
-            self.timer.restart();
-        }
-        check
+        let since: Moment = self.timer.observe(activity, now);
+        if timeout.is_zero() { None } else { Some(later(since.time, timeout)) }
+    }
+
+    pub(crate) fn restart(&mut self) {
+        self.timer.restart();
     }
 }
 
-/// Applies [`Limit::Within`]. While one is in force, it takes the place of the connection's timeout.
-#[derive(Clone, Copy)]
-pub(crate) struct Deadline {
-    line: u32,
-    /// It has an `else`, so its passing is no failure.
-    has_else: bool,
-    allowed: Duration,
-    since: Moment,
-}
-
-impl Deadline {
-    pub(crate) fn new(line: u32, allowed: Duration, now: Moment) -> Self {
-        Self { line, has_else: false, allowed, since: now }
-    }
-
-    pub(crate) fn with_else(self) -> Self {
-        Self { has_else: true, ..self }
-    }
-
-    pub(crate) fn has_else(&self) -> bool {
-        self.has_else
-    }
-
-    pub(crate) fn allowed(&self) -> Duration {
-        self.allowed
-    }
-
-    pub(crate) fn end(&self) -> Instant {
-        later(self.since.time, self.allowed)
-    }
-
-    pub(crate) fn restart(&mut self, now: Moment) {
-        self.since = now;
-    }
-
-    /// Leaves out time for which the client is not to blame.
-    pub(crate) fn postpone(&mut self, by: Duration) {
-        self.since = Moment { time: later(self.since.time, by), real: later(self.since.real, by) };
-    }
-
-    /// `is_busy` is for a loop, which may be what keeps a paused clock from moving.
-    pub(crate) fn check(&self, is_busy: bool, now: Moment) -> Check {
-        if is_busy && is_stuck(self.allowed, self.since, now) {
-            return Check::Expired(Expiry(Limit::Within(self.line), self.allowed));
-        }
-        Limit::Within(self.line).check(self.allowed, self.since, now)
-    }
-}
-
-/// Times how long too many connections are open at once.
+/// A period that passes only while the server runs, so that a process that was frozen has not used it up.
 #[derive(Default)]
-pub(crate) struct Excess {
-    /// When it was first seen, and when to look again.
-    looks: Option<(Instant, Instant)>,
+struct Grace {
+    last_look: Option<Instant>,
+    used: Duration,
 }
 
-impl Excess {
-    pub(crate) fn is_due(&self, now: Instant) -> bool {
-        self.looks.is_none_or(|(_, next)| now >= next)
+impl Grace {
+    fn end(&mut self) {
+        self.last_look = None;
+        self.used = Duration::ZERO;
     }
 
-    pub(crate) fn end(&mut self) {
-        self.looks = None;
+    fn next_look(&self, allowed: Duration) -> Option<Instant> {
+        self.last_look.map(|last| last + LONGEST_GAP.min(allowed.saturating_sub(self.used)))
     }
 
-    /// For a look that found too many. Gives the time of the next, or else how long that has lasted.
-    pub(crate) fn observe(&mut self, now: Instant) -> Result<Instant, Duration> {
-        let since: Instant = self.looks.map_or(now, |(since, _)| since);
-        if now - since >= LEAST_EXCESS {
-            return Err(LEAST_EXCESS);
+    /// Begins or continues the period. Gives the time of the next look, unless the period is used up.
+    fn pass(&mut self, allowed: Duration, now: Instant) -> Option<Instant> {
+        let last: Instant = *self.last_look.get_or_insert(now);
+        if let Some(due) = self.next_look(allowed).filter(|due| *due <= now) {
+            self.used += due - last;
+            self.last_look = Some(now);
         }
-        Ok(self.looks.insert((since, now + EXCESS_LOOKS)).1)
+        self.next_look(allowed).filter(|_| self.used < allowed)
     }
 }
 

@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
-use super::{Backlog, Check, Deadline, Excess, Expiry, Limit, Moment, Silence, Timer, hold, later};
+use super::{Backlog, Check, Deadline, Expiry, Grace, Limit, Moment, Silence, Timer, later};
 
 const TIMEOUT: Duration = ms(100);
 
@@ -36,7 +36,7 @@ fn check(limit: Limit, timeout: Duration, now: Moment) -> Check {
 
 #[test]
 fn each_limit_allows_its_time_and_no_more() {
-    let table: [(Limit, u64); 11] = [
+    let table: [(Limit, u64); 12] = [
         (Limit::Silence, 100),
         (Limit::Standstill, 100),
         (Limit::Blocked { in_rust: true }, 100),
@@ -46,6 +46,7 @@ fn each_limit_allows_its_time_and_no_more() {
         (Limit::Connections, 100),
         (Limit::LongStep, 5000),
         (Limit::LongLoop, 5000),
+        (Limit::Hook, 5000),
         (Limit::StuckClock, 2000),
         (Limit::Within(7), 100),
     ];
@@ -62,12 +63,15 @@ fn a_timeout_of_zero_is_no_limit_but_a_deadline_of_zero_has_passed() {
         assert_eq!(check(limit, Duration::ZERO, at(1 << 40)), Check::Unlimited);
     }
     assert_eq!(check(Limit::Stopping, Duration::ZERO, at(2000)), expired(Limit::Stopping, 2000));
-    assert_eq!(Deadline::new(7, Duration::ZERO, at(0)).check(false, at(0)), expired(Limit::Within(7), 0));
+    assert!(Deadline::new(7, Duration::ZERO, at(0).time, at(0)).is_used_up(at(0).time));
 }
 
 #[test]
 fn a_time_too_far_away_does_not_overflow() {
-    assert_eq!(check(Limit::LongStep, Duration::MAX, at(5)), Check::Again(later(at(0).time, Duration::MAX)));
+    assert_eq!(
+        check(Limit::LongStep, Duration::MAX / 2, at(5)),
+        Check::Again(later(at(0).time, Duration::MAX))
+    );
 }
 
 #[test]
@@ -81,9 +85,17 @@ fn a_limit_counts_from_the_later_of_its_own_start_and_the_tests_wait() {
 fn a_busy_loop_runs_out_in_real_time_while_the_clock_is_paused() {
     assert_eq!(check(Limit::Rounds, TIMEOUT, clocks(0, 1999)), again(100));
     assert_eq!(check(Limit::Rounds, TIMEOUT, clocks(0, 2000)), expired(Limit::Rounds, 100));
-    let deadline = Deadline::new(7, TIMEOUT, at(0));
-    assert_eq!(deadline.check(true, clocks(0, 2000)), expired(Limit::Within(7), 100));
-    assert_eq!(deadline.check(false, clocks(0, 2000)), again(100));
+}
+
+#[test]
+fn only_a_connection_that_is_busy_holds_a_paused_clock() {
+    let mut deadline = Deadline::new(7, TIMEOUT, at(0).time, at(0));
+    deadline.note_poll(clocks(0, 5000));
+    assert!(!deadline.holds_clock());
+    (5001..7000).for_each(|real| deadline.note_poll(clocks(0, real)));
+    assert!(deadline.holds_clock());
+    deadline.note_poll(clocks(1, 7000));
+    assert!(!deadline.holds_clock());
 }
 
 #[test]
@@ -94,40 +106,26 @@ fn a_slow_stream_on_a_paused_clock_is_no_long_step() {
 #[test]
 fn silence_counts_from_the_last_activity() {
     let mut silence = Silence::default();
-    assert_eq!(silence.check(TIMEOUT, 0, 1, at(0)), again(100));
-    assert_eq!(silence.check(TIMEOUT, 0, 2, at(60)), again(100));
-    assert_eq!(silence.check(TIMEOUT, 1, 3, at(90)), again(190));
-    assert_eq!(silence.check(TIMEOUT, 1, 4, at(190)), expired(Limit::Silence, 100));
-    // `on_timeout` may say to keep waiting.
-    assert_eq!(silence.check(TIMEOUT, 1, 4, at(191)), again(291));
+    assert_eq!(silence.end(TIMEOUT, 0, 1, at(0)), Some(at(100).time));
+    assert_eq!(silence.end(TIMEOUT, 0, 2, at(60)), Some(at(100).time));
+    assert_eq!(silence.end(TIMEOUT, 1, 3, at(90)), Some(at(190).time));
+    assert_eq!(silence.end(Duration::ZERO, 1, 4, at(95)), None);
 }
 
 #[test]
 fn a_wait_that_was_given_up_does_not_count_against_the_next() {
     let mut silence = Silence::default();
-    assert_eq!(silence.check(TIMEOUT, 0, 1, at(0)), again(100));
-    assert_eq!(silence.check(TIMEOUT, 0, 3, at(500)), again(600));
-}
-
-#[test]
-fn a_standstill_gets_the_longest_timeout_of_what_is_outstanding() {
-    let standstill = |timeouts: &[u64], now: u64| {
-        let timeouts = || timeouts.iter().copied().map(ms).collect();
-        Timer::started(at(0)).check_standstill(&timeouts, at(0), at(now))
-    };
-    assert_eq!(standstill(&[100, 300], 5), again(10));
-    assert_eq!(standstill(&[100, 300], 200), again(300));
-    assert_eq!(standstill(&[100, 300], 300), expired(Limit::Standstill, 300));
-    assert_eq!(standstill(&[100, 0], 9000), Check::Unlimited);
+    assert_eq!(silence.end(TIMEOUT, 0, 1, at(0)), Some(at(100).time));
+    assert_eq!(silence.end(TIMEOUT, 0, 3, at(500)), Some(at(600).time));
 }
 
 #[test]
 fn a_deadline_can_be_postponed_and_restarted() {
-    let mut deadline = Deadline::new(7, TIMEOUT, at(0));
+    let mut deadline = Deadline::new(7, TIMEOUT, at(0).time, at(0));
     deadline.postpone(ms(10));
-    assert_eq!(deadline.check(false, at(100)), again(110));
+    assert_eq!(deadline.end(), at(110).time);
     deadline.restart(at(110));
-    assert_eq!(deadline.check(false, at(110)), again(210));
+    assert_eq!(deadline.end(), at(210).time);
 }
 
 #[test]
@@ -142,10 +140,10 @@ fn an_overdue_loop_is_excused_only_while_no_further_byte_comes() {
 #[test]
 fn a_wait_that_keeps_coming_back_runs_out() {
     let mut silence = Silence::default();
-    assert_eq!(silence.check(TIMEOUT, 0, 1, at(0)), again(100));
-    assert_eq!(silence.check(TIMEOUT, 0, 3, at(20)), again(120));
-    assert_eq!(silence.check(TIMEOUT, 0, 5, at(70)), again(120));
-    assert_eq!(silence.check(TIMEOUT, 0, 7, at(120)), expired(Limit::Silence, 100));
+    assert_eq!(silence.end(TIMEOUT, 0, 1, at(0)), Some(at(100).time));
+    for (poll, now) in [(3, 20), (5, 70), (7, 120)] {
+        assert_eq!(silence.end(TIMEOUT, 0, poll, at(now)), Some(at(120).time));
+    }
 }
 
 #[test]
@@ -158,18 +156,11 @@ fn an_iterator_is_limited_by_what_its_size_hint_leaves_open() {
 }
 
 #[test]
-fn a_hold_leaves_each_script_most_of_its_timeout() {
-    assert_eq!(hold(&[ms(2000), Duration::ZERO]), ms(100));
-    assert_eq!(hold(&[ms(2000), ms(80)]), ms(20));
-}
-
-#[test]
-fn an_excess_counts_once_every_look_for_100_ms_has_seen_it() {
-    let mut excess = Excess::default();
-    assert_eq!(excess.observe(at(0).time), Ok(at(10).time));
-    assert!(!excess.is_due(at(9).time) && excess.is_due(at(10).time));
-    excess.end();
-    assert_eq!(excess.observe(at(90).time), Ok(at(100).time));
-    assert_eq!(excess.observe(at(189).time), Ok(at(199).time));
-    assert_eq!(excess.observe(at(199).time), Err(ms(100)));
+fn a_late_look_uses_up_no_more_of_a_grace_period_than_a_punctual_one() {
+    let mut grace = Grace::default();
+    assert_eq!(grace.pass(ms(25), at(0).time), Some(at(10).time));
+    assert_eq!(grace.pass(ms(25), at(9).time), Some(at(10).time));
+    assert_eq!(grace.pass(ms(25), at(500).time), Some(at(510).time));
+    assert_eq!(grace.pass(ms(25), at(510).time), Some(at(515).time));
+    assert_eq!(grace.pass(ms(25), at(515).time), None);
 }

@@ -31,6 +31,8 @@ pub(crate) enum Problem {
     TimedOut(Expiry, Awaited),
     /// For this long, or else at a blocking call that could not wait.
     StoodStill(Option<Duration>, Outstanding),
+    /// The option `deadline`, where the scripts stood, and how many connections were missing.
+    Deadline(Duration, Vec<Standing>, usize),
     /// Found in real time, because a paused clock did not move.
     StuckClock(Box<Problem>),
     /// These arms were not taken often enough, and the problem is how the wait for them ended.
@@ -98,6 +100,8 @@ pub(crate) enum Awaited {
     End(Instead),
     /// The client's reading these bytes, or else the last TLS records.
     Reading(Option<usize>),
+    /// Its reading what `flush` waits for.
+    Flush,
     ClientHello,
     Handshake,
 }

@@ -7,11 +7,10 @@ use std::time::Instant;
 use super::receive::{prepare, scan};
 use super::taken::Taken;
 use crate::buffered::{Connection, Input, Reader};
-use crate::clock::Alarm;
-use crate::limits::{Expiry, later};
+use crate::limits::{Cause, Expiry, Stage, later, length_of};
 use crate::program::{Arm, Choosing, Trigger};
 use crate::report::{ArmState, Awaited, End, Message, Misuse, Problem, Result};
-use crate::shared::{SignalWait, Stage};
+use crate::shared::{Outlook, Reporter, SignalWait};
 use crate::wire::{Arg, Halt, Matcher};
 
 /// One round of a choice. An arm is offered, and the script accepts it unless its guard is false.
@@ -23,7 +22,8 @@ pub struct Choice<'a> {
     offered: Option<(usize, usize, u64)>,
     /// The `after` arm that is due first, and when.
     after: Option<(usize, Instant)>,
-    alarm: Alarm,
+    /// Whether the client could see the verdict end it.
+    is_visible: bool,
     /// The verdict could have ended this `serve`, and has left it open for the sake of other scripts.
     was_held: bool,
 }
@@ -51,6 +51,7 @@ impl<'a> Choice<'a> {
         (mode, arms): (Choosing, &'static [Arm]),
         args: &'a [Arg<'a>],
         taken: &[bool],
+        is_visible: bool,
     ) -> Result<Self> {
         let (mut candidates, mut after) = (Vec::with_capacity(arms.len()), None);
         for (index, arm) in arms.iter().enumerate() {
@@ -60,7 +61,7 @@ impl<'a> Choice<'a> {
                     Candidate::Signal(connection.reporter.shared.signals.wait(name.get(args)))
                 }
                 Trigger::After(time) => {
-                    let due: Instant = later(connection.reporter.now().time, time.get(args));
+                    let due: Instant = later(connection.reporter.script_time(), time.get(args));
                     after = after.filter(|(_, earlier)| *earlier <= due).or(Some((index, due)));
                     Candidate::Other
                 }
@@ -69,7 +70,7 @@ impl<'a> Choice<'a> {
             let is_taken: bool = index < taken.len() && taken[index];
             candidates.push(if is_taken { Candidate::Out(ArmState::AlreadyTaken) } else { candidate });
         }
-        Ok(Self { mode, arms, candidates, offered: None, after, alarm: Alarm::default(), was_held: false })
+        Ok(Self { mode, arms, candidates, offered: None, after, is_visible, was_held: false })
     }
 
     fn serves(&self) -> bool {
@@ -120,6 +121,7 @@ impl<'a> Choice<'a> {
                 Decision::Wait => {}
             }
         };
+        self.step_aside();
         self.offered = Some((arm, length, connection.reader.consumed()));
         Ok(match &mut self.candidates[arm] {
             Candidate::Pattern(matcher) => Taken::new(Some(arm), matcher.take_captures()),
@@ -167,7 +169,7 @@ impl<'a> Choice<'a> {
     ) -> Result<Decision> {
         reader.skip_space();
         let (pending, ended) = (reader.pending(), reader.end());
-        if matches!(self.mode, Choosing::Serve) && reader.has_input() && reader.is_late() {
+        if reader.has_input() && reader.is_late() && self.verdict(reporter).is_some() {
             return Ok(Decision::Finish);
         }
         let between_messages: bool = !reader.has_input() && self.serves();
@@ -196,7 +198,9 @@ impl<'a> Choice<'a> {
                 _ if reader.has_input() => ArmState::BytesCame,
                 (_, Trigger::Eof(true)) if ended == Some(End::Unclean) => ArmState::ClosedUncleanly,
                 (_, Trigger::Eof(_)) if ended.is_some() => return Ok(Decision::Take(index, 0)),
-                (Candidate::Signal(wait), _) if hopeless && wait.take(Waker::noop()) => {
+                (Candidate::Signal(wait), _)
+                    if hopeless && reporter.take_signal(wait, Waker::noop(), None).is_ready() =>
+                {
                     return Ok(Decision::Take(index, 0));
                 }
                 _ if hopeless => ArmState::Closed,
@@ -230,62 +234,87 @@ impl<'a> Choice<'a> {
         self.candidates.iter().any(|candidate| matches!(candidate, Candidate::Out(state) if test(state)))
     }
 
+    /// When the test asked for a verdict that may end this `serve`, and how the server stands.
+    fn verdict(&self, reporter: &Reporter) -> Option<(Instant, Outlook)> {
+        let asked: Instant = reporter.shared.lifecycle.asked().filter(|_| self.mode == Choosing::Serve)?;
+        let outlook: Outlook = reporter.shared.lifecycle.outlook();
+        // A `serve` that is meant to be cut at a deadline runs on while the client still has something to do.
+        let runs_on: bool = reporter.status.timing.deadline().is_some_and(|deadline| {
+            let left = deadline.end().saturating_duration_since(reporter.now().time);
+            let is_due: bool =
+                outlook.lacks_connection || outlook.lacks_message || deadline.precedes_message();
+            deadline.has_else()
+                && is_due
+                && left < length_of(reporter.status.timing.timeout())
+                && !outlook.is_blocked
+        });
+        (!runs_on).then_some((asked, outlook))
+    }
+
+    /// Leaves the signals to other connections, for as long as this one cannot take them.
+    fn step_aside(&self) {
+        for candidate in &self.candidates {
+            if let Candidate::Signal(wait) = candidate {
+                wait.step_aside();
+            }
+        }
+    }
+
     /// Waits for bytes and, while none is pending, for the arms and endings that need none.
     fn poll_wait(&mut self, waker: &Waker, connection: &mut Connection) -> Poll<Result<Decision>> {
         let Connection { reader, stream, reporter, .. } = connection;
         if reader.has_input() {
+            self.step_aside();
             return reader
                 .poll_more(waker, stream)
                 .map_ok(|expiry| expiry.map_or(Decision::Wait, Decision::Expired));
         }
-        // Both are read first, so that the look comes after them.
-        let stage: Stage = reporter.shared.stage.get();
-        let is_asked: bool = matches!(self.mode, Choosing::Serve)
-            && matches!(stage, Stage::Judging | Stage::Holding | Stage::Ending | Stage::Closing);
-        let judged: bool = is_asked && !reporter.shared.counts.is_short();
-        let due = self.after.filter(|&(_, due)| {
-            let now: Instant = reporter.now().time;
-            // The verdict does not wait for the `after` arm of a `serve`, so that is no timed step.
-            if is_asked && now < due {
-                self.alarm.set(waker, now, due);
-                return false;
-            }
-            reporter.poll_until(&mut self.alarm, waker, now, due).is_ready()
-        });
-        if judged {
+        // This comes before the look, so that the look finds all that was sent before the test asked.
+        let verdict: Option<(Instant, Outlook)> = self.verdict(reporter);
+        let idle: Option<(Instant, Outlook)> = verdict.filter(|_| !reporter.shared.counts.is_short());
+        let after = self.after.filter(|&(_, due)| idle.is_none_or(|(asked, _)| due < asked));
+        let until: Option<Instant> = after.map(|(_, due)| due);
+        if idle.is_some() {
             stream.link().carrier().release_held_writes();
         }
-        match reader.look(waker, stream)? {
-            Input::Throttled | Input::Yielded => return Poll::Pending,
+        match reader.look(waker, stream, until)? {
+            Input::Throttled | Input::Yielded => {
+                self.step_aside();
+                return Poll::Pending;
+            }
             Input::More => return Poll::Ready(Ok(Decision::Wait)),
             Input::Ended if self.listens() => return Poll::Ready(Ok(Decision::Wait)),
             Input::Ended | Input::Silent => {}
         }
         let mut has_timeout: bool = !self.serves() && self.after.is_none();
         for (index, candidate) in self.candidates.iter().enumerate() {
-            let is_ready: bool = match candidate {
-                Candidate::Signal(wait) => wait.take(waker),
-                _ => !judged && matches!(due, Some((arm, _)) if arm == index),
-            };
-            if is_ready {
+            let Candidate::Signal(wait) = candidate else { continue };
+            if reporter.take_signal(wait, waker, until).is_ready() {
                 return Poll::Ready(Ok(Decision::Take(index, 0)));
             }
-            has_timeout &= !matches!(candidate, Candidate::Signal(_));
+            has_timeout = false;
         }
-        if judged && stage == Stage::Closing {
+        if let Some((arm, due)) = after.filter(|&(_, due)| reporter.has_passed(due)) {
+            reporter.take_timer(due);
+            return Poll::Ready(Ok(Decision::Take(arm, 0)));
+        }
+        let is_late: bool = reporter.horizon(None).is_some_and(|deadline| reporter.has_passed(deadline));
+        if !is_late && idle.is_some_and(|(_, outlook)| outlook.stage == Stage::Closing) {
             reader.mark();
             return Poll::Ready(Ok(Decision::Finish));
         }
-        if judged {
-            self.was_held = true;
-            reporter.status.note_idle();
-            reporter.shared.stage.advance_to(Stage::Holding);
-            Poll::Pending
-        } else if has_timeout || reporter.status.timing.deadline().is_some() {
-            reader.poll_expiry(waker).map(|expiry| Ok(Decision::Expired(expiry)))
-        } else {
-            Poll::Pending
+        if (has_timeout || is_late)
+            && let Poll::Ready(expiry) = reader.poll_expiry(waker)
+        {
+            return Poll::Ready(Ok(Decision::Expired(expiry)));
         }
+        self.was_held |= idle.is_some();
+        let cause: Cause = match (idle, verdict) {
+            (Some(_), _) => Cause::Verdict { is_visible: self.is_visible },
+            (None, Some(_)) => Cause::CountedMessage,
+            (None, None) => Cause::Input,
+        };
+        reporter.wait(cause, until)
     }
 
     /// The pending bytes, and how each arm stands to them.

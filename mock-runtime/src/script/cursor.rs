@@ -4,6 +4,7 @@ use std::sync::{Arc, Weak};
 
 use super::fragment::Script;
 use super::given::Given;
+use super::lookahead::{Rest, needs_message};
 use super::rounds::Rounds;
 use super::taken::Taken;
 use crate::buffered::Connection;
@@ -97,6 +98,26 @@ impl Cursor {
             kept.resize_with(kept.len().max(*index + 1), Vec::new);
             kept[*index] = taken.captures().to_vec();
         }
+    }
+
+    fn frames(&self) -> impl Iterator<Item = &Frame> {
+        self.callers.iter().chain([&self.frame])
+    }
+
+    pub(super) fn is_last_step(&self) -> bool {
+        self.frames().all(|frame| frame.table[frame.index].next >= frame.table.len())
+    }
+
+    /// Whether a step after the whole of the current one needs a message.
+    pub(super) fn precedes_message(&self) -> bool {
+        let rest =
+            |frame: &Frame| Rest { table: frame.table, given: frame.given.clone(), after: Some(frame.index) };
+        needs_message(self.frames().map(rest).collect())
+    }
+
+    /// Whether a loop or `serve` is around the current step.
+    pub(super) fn is_in_loop(&self) -> bool {
+        self.scopes.iter().any(|(_, scope)| matches!(scope, Scope::Loop(_)))
     }
 
     /// If the last step dropped a send, tells the innermost loop that is no `for`.

@@ -6,8 +6,9 @@ use std::task::{Poll, Waker};
 use super::receive::forbid_input;
 use super::stop::Ending;
 use crate::buffered::{Connection, Input};
+use crate::limits::Stage;
 use crate::report::{EventKind, Instead, Message, Misuse, Problem, Result};
-use crate::shared::Stage;
+use crate::transport::BACKLOG_LIMIT;
 
 pub(super) async fn close(connection: &mut Connection, clean: bool) -> Result<Ending> {
     let Connection { writer, stream, reporter, .. } = connection;
@@ -38,7 +39,7 @@ pub(super) fn poll_linger(connection: &mut Connection, ending: Ending, waker: &W
     let Connection { reader, writer, stream, reporter } = connection;
     if let (Ending::Watch, Some(peer)) = (ending, stream.link().peer()) {
         if reader.consumed() == 0 {
-            reader.look(waker, stream)?;
+            reader.look(waker, stream, None)?;
             let opening: Vec<u8> = peer.first().ok().flatten().unwrap_or_default();
             return Poll::Ready(Err(Problem::Unexpected(Message(opening, 0), Instead::Unreceived).into()));
         }
@@ -54,20 +55,23 @@ pub(super) fn poll_linger(connection: &mut Connection, ending: Ending, waker: &W
     if let Ending::Drain | Ending::Ignore = ending {
         loop {
             reader.consume_message(reader.pending().len());
-            match reader.look(waker, stream) {
+            match reader.look(waker, stream, None) {
                 Ok(Input::More) => {}
                 Ok(_) => break,
                 Err(_) => return Poll::Ready(Ok(())),
             }
         }
     } else {
-        let is_last: bool = reporter.shared.stage.has_reached(Stage::LastLook);
+        let is_last: bool = reporter.shared.lifecycle.outlook().stage == Stage::LastLook;
         if is_last {
             stream.link().carrier().release_held_writes();
         }
-        if let (Input::Yielded, true) = (forbid_input(reader, stream, waker, Instead::Nothing)?, is_last) {
-            reader.read_backlog(stream)?;
-            forbid_input(reader, stream, waker, Instead::Nothing)?;
+        let most: u64 = reporter.status.gauge.moved() + BACKLOG_LIMIT;
+        while let Input::Yielded = forbid_input(reader, stream, waker, Instead::Nothing, None)?
+            && is_last
+            && reporter.status.gauge.moved() < most
+        {
+            reporter.status.begin_poll();
         }
     }
     if reader.end().is_none() {

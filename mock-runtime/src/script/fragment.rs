@@ -21,6 +21,16 @@ pub struct Script {
     given: Option<Arc<Given>>,
 }
 
+impl Script {
+    pub(super) fn table(&self) -> &'static [State] {
+        self.table
+    }
+
+    pub(super) fn given(&self) -> Option<Arc<Given>> {
+        self.given.clone()
+    }
+}
+
 /// A fragment that is only a table.
 pub const fn script(table: &'static [State]) -> Script {
     Script { table, rust: None, given: None }

@@ -5,6 +5,7 @@
 use std::future::poll_fn;
 use std::sync::Arc;
 use std::task::Poll;
+use std::time::Instant;
 
 use super::choice::Choice;
 use super::conn::Views;
@@ -17,12 +18,10 @@ use super::receive;
 use super::stop::{Ending, Step, Stop};
 use super::taken::Taken;
 use crate::buffered::Connection;
-use crate::clock::Alarm;
-use crate::limits::{Deadline, Limit, later};
+use crate::limits::{Cause, Deadline, Limit, later};
 use crate::program::{Choosing, Looping, Op, State};
 use crate::report::{Misuse, Problem};
 use crate::shared::Reporter;
-use crate::sync::yield_now;
 use crate::wire::{Arg, encode};
 
 /// How control leaves a slice of the table. A jump that ends outside it is for the generated Rust to make.
@@ -85,6 +84,8 @@ impl Interpreter {
     /// Moves to a step that has Rust in it.
     pub fn enter(&mut self, index: usize) {
         self.cursor.enter(index);
+        let Reporter { status, shared } = &self.reporter;
+        status.timing.change_deadlines(&mut |deadline| deadline.note_outside_rust(shared.clock.now().time));
     }
 
     /// The nth plain value of a step that has others too.
@@ -95,7 +96,12 @@ impl Interpreter {
     /// Ends a Rust step, which may have blocked past a deadline with no timer able to ring.
     pub fn ran(&self, outcome: Result<(), Stop>) -> Result<(), Stop> {
         self.record(outcome)?;
-        self.record(self.reporter.check_deadline(false))
+        match self.reporter.status.timing.deadline() {
+            Some(deadline) if deadline.passed_in_rust(self.reporter.now().time) => {
+                self.record(self.reporter.miss(&deadline))
+            }
+            _ => Ok(()),
+        }
     }
 
     /// Fails a `recv` whose guard is false.
@@ -202,8 +208,10 @@ impl Interpreter {
     pub fn race(&mut self, index: usize, args: &[Arg<'_>]) -> Race {
         let state: &State = &self.cursor.table()[index];
         let Op::WithinElse(time, ..) = state.op else { unreachable!("the macro names such a step") };
-        let deadline = Deadline::new(state.site.line, time.get(args), self.reporter.now()).with_else();
-        let (depth, scope) = (self.cursor.depth(), self.cursor.open_limit());
+        let deadline: Deadline = self.reporter.new_deadline(state.site.line, time.get(args));
+        let deadline: Deadline = deadline.with_else(self.cursor.precedes_message());
+        let depth = self.cursor.depth();
+        let scope = self.cursor.open_limit();
         self.reporter.status.timing.add_deadline(scope.clone(), deadline);
         Race::new(self.reporter.clone(), scope, depth)
     }
@@ -246,7 +254,7 @@ impl Interpreter {
                 }
             }
             Op::Within(time, body) => {
-                let deadline = Deadline::new(state.site.line, time.get(args), reporter.now());
+                let deadline: Deadline = reporter.new_deadline(state.site.line, time.get(args));
                 reporter.status.timing.add_deadline(self.cursor.open_limit(), deadline);
                 return Ok(body);
             }
@@ -258,20 +266,27 @@ impl Interpreter {
                 return Ok(body);
             }
             Op::RecvEof(clean) => receive::eof(connection, clean).await?,
-            Op::Quiet(time) => receive::quiet(connection, time.get(args)).await?,
+            Op::Quiet(time) => receive::quiet(connection, time.get(args), self.pause()).await?,
             Op::Sleep(time) => {
-                let (end, mut alarm) = (later(reporter.now().time, time.get(args)), Alarm::default());
-                poll_fn(|cx| reporter.poll_until(&mut alarm, cx.waker(), reporter.now().time, end)).await;
+                reporter.catch_up();
+                let end: Instant = later(reporter.now().time, time.get(args));
+                poll_fn(|_| reporter.poll_until(self.pause(), end)).await;
             }
+            Op::Flush => writer.drain(stream).await?,
             Op::SetTimeout(time) => reporter.status.timing.set_timeout(time.get(args)),
             Op::Signal(name) => {
-                reporter.shared.raise(name.get(args));
+                reporter.catch_up();
+                reporter.shared.raise(name.get(args), None);
                 // If the signal ends a `refuse`, the port must be open before the next step runs.
-                yield_now().await;
+                reporter.yield_now().await;
             }
             Op::Wait(name) => {
                 let wait = reporter.shared.signals.wait(name.get(args));
-                poll_fn(|cx| if wait.take(cx.waker()) { Poll::Ready(()) } else { Poll::Pending }).await;
+                poll_fn(|cx| match reporter.take_signal(&wait, cx.waker(), None) {
+                    Poll::Pending => reporter.wait(Cause::Signal, None),
+                    taken => taken,
+                })
+                .await;
             }
             Op::Shutdown => poll_fn(|cx| writer.poll_shutdown(cx.waker(), stream)).await?,
             Op::Close(clean) => return Err(Stop::ended(ending::close(connection, clean).await?)),
@@ -286,6 +301,10 @@ impl Interpreter {
             _ => unreachable!("run by the caller or by generated code"),
         }
         Ok(state.next)
+    }
+
+    fn pause(&self) -> Cause {
+        Cause::Time { is_in_loop: self.cursor.is_in_loop() }
     }
 
     /// Runs a `recv` whose captures or guard the script needs.
@@ -358,9 +377,10 @@ impl Interpreter {
         let Op::Choose(mode, arms) = state.op else { unreachable!("the macro names a choice") };
         // An arm of an earlier round may have matched `eof`, which only ends the choice.
         let is_repeating: bool = self.cursor.is_repeating();
+        let is_visible: bool = !(connection.reader.has_datagrams() && self.cursor.is_last_step());
         let taken: &[bool] =
             if let Choosing::Unordered = mode { self.cursor.taken_arms(arms.len()) } else { &[] };
-        let choice = Choice::new(connection, (mode, arms), args, taken)?;
+        let choice = Choice::new(connection, (mode, arms), args, taken, is_visible)?;
         if choice.listens() {
             connection.reader.begin().or_else(|problem| if is_repeating { Ok(()) } else { Err(problem) })?;
         }

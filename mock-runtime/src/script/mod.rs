@@ -10,6 +10,7 @@ mod fragment;
 mod given;
 mod inject;
 mod interpreter;
+mod lookahead;
 mod parser;
 mod play;
 mod race;

@@ -12,11 +12,10 @@ use super::inject::Turns;
 use super::interpreter::Interpreter;
 use super::stop::{Ending, Step, Stop};
 use crate::buffered::Connection;
-use crate::clock::Alarm;
-use crate::limits::{Check, Limit, Timer};
+use crate::limits::{Cause, Check, Limit, Timer};
 use crate::program::Block;
 use crate::report::{Awaited, EventKind, Problem, Result};
-use crate::shared::{Reporter, Running, Shared};
+use crate::shared::{Reporter, Running, Shared, Status};
 use crate::sync::{BoxFuture, catch, lock};
 use crate::transport::{Carrier, Link, Peer, Stream};
 
@@ -62,9 +61,10 @@ pub(crate) fn play<'a>(
     (block, given): (&'static Block, Option<Arc<Given>>),
     body: &'a Body<'_>,
     explain: &'a (dyn Fn(Problem) -> Problem + Sync),
-) -> BoxFuture<'a, ()> {
-    let (turns, link) = (Turns::new(&carrier).filter(|_| block.may_inject()), Link::new(carrier));
-    let reporter = Reporter::new(shared, block, link.gauge());
+) -> (Arc<Status>, BoxFuture<'a, ()>) {
+    let turns: Option<Turns> = Turns::new(&carrier).filter(|_| block.may_inject());
+    let link = Link::new(carrier);
+    let reporter = Reporter::new(shared, block, link.gauge(), link.carrier().connected_at());
     reporter.record(EventKind::Accepted, &[]);
     let peer: Option<Arc<Peer>> = link.peer();
     let mut stream = Stream::new(link);
@@ -73,26 +73,28 @@ pub(crate) fn play<'a>(
     }
     // The connection outlives a failure, so that the report is there before the client sees a close.
     let mut views = Views::new(Connection::new(stream, reporter.clone()));
-    Box::pin(async move {
+    let status: Arc<Status> = reporter.status.clone();
+    let task = Box::pin(async move {
         let mut life =
             pin!(live(Interpreter::new(block.states(), given, reporter.clone()), &mut views, body));
-        let mut supervisor = Supervisor {
-            reporter: &reporter,
-            alarm: Alarm::default(),
-            long_step: Timer::default(),
-            turns,
-            peer,
-        };
+        let mut supervisor =
+            Supervisor { reporter: &reporter, cause: Cause::Turn, long_step: Timer::default(), turns, peer };
         if let Err(problem) = poll_fn(|cx| supervisor.poll(cx, life.as_mut())).await {
             reporter.fail(&explain(*problem));
         }
         reporter.shared.connections.remove(reporter.status.index);
-    })
+        reporter.status.gauge.note_closed();
+    });
+    (status, task)
 }
 
 async fn live(mut interpreter: Interpreter, views: &mut Views, body: &Body<'_>) -> Result<()> {
     let ending: Ending =
         body.run(&mut interpreter, views).await.err().map_or(Ok(Ending::Watch), Stop::into_ending)?;
+    // A UDP peer cannot see that the verdict has ended its `serve`, so its next datagram is no new connection.
+    let reader = &views.connection().reader;
+    let ending: Ending =
+        if reader.has_datagrams() && reader.is_as_marked() { Ending::Ignore } else { ending };
     interpreter.finish(ending);
     poll_fn(|cx| poll_linger(views.connection(), ending, cx.waker())).await
 }
@@ -100,7 +102,8 @@ async fn live(mut interpreter: Interpreter, views: &mut Views, body: &Body<'_>) 
 /// Applies the limits that hold whatever a step is waiting for.
 struct Supervisor<'a> {
     reporter: &'a Reporter,
-    alarm: Alarm,
+    /// What the script has been waiting for since the last poll.
+    cause: Cause,
     long_step: Timer,
     turns: Option<Turns>,
     peer: Option<Arc<Peer>>,
@@ -112,15 +115,16 @@ impl Supervisor<'_> {
         cx: &mut Context<'_>,
         life: Pin<&mut impl Future<Output = Result<()>>>,
     ) -> Poll<Result<()>> {
-        let (heartbeat, status) = (&self.reporter.shared.heartbeat, &*self.reporter.status);
-        let (step, activity) = (status.position.steps(), status.activity());
-        // The script gets one more poll after a deadline, to read the socket and to say what it lacks.
-        let was_late: bool =
-            status.timing.deadline().is_some_and(|deadline| self.reporter.now().time >= deadline.end());
+        let reporter: &Reporter = self.reporter;
+        let heartbeat = &reporter.shared.heartbeat;
+        let status: &Status = &reporter.status;
+        let step: u64 = status.position.steps();
+        let activity: u64 = status.activity();
         if let Some(turns) = &mut self.turns {
             turns.before_poll(cx.waker());
         }
         status.begin_poll();
+        reporter.resume(self.cause);
         heartbeat.set_running(Running::Connection(status.index));
         let polled = catch(|| life.poll(cx));
         heartbeat.set_running(Running::Nothing);
@@ -141,11 +145,18 @@ impl Supervisor<'_> {
         if moved {
             heartbeat.note_progress();
         }
-        if status.timing.deadline().is_some() {
-            self.check_deadline(cx.waker(), was_late)?;
-        } else if moved && status.position.steps() == step {
+        if let Some(deadline) = reporter.deadline_missed_by_waiting().filter(|deadline| !deadline.has_else())
+        {
+            reporter.miss(&deadline)?;
+            cx.waker().wake_by_ref();
+        }
+        if moved
+            && status.position.steps() == step
+            && status.timing.deadline().is_none_or(|it| it.holds_clock())
+        {
             self.check_long_step()?;
         }
+        self.cause = reporter.suspend();
         Poll::Pending
     }
 
@@ -156,19 +167,6 @@ impl Supervisor<'_> {
             waiting if waiting <= self.reporter.shared.settings.max_buffer => {}
             _ if moved => waker.wake_by_ref(),
             waiting => return Err(Problem::Backlog(waiting).into()),
-        }
-        Ok(())
-    }
-
-    fn check_deadline(&mut self, waker: &Waker, was_late: bool) -> Result<()> {
-        let reporter: &Reporter = self.reporter;
-        if was_late && reporter.status.timing.deadline().is_some_and(|deadline| !deadline.has_else()) {
-            reporter.check_deadline(false)?;
-        }
-        if let Some(deadline) = reporter.status.timing.deadline()
-            && reporter.poll_until(&mut self.alarm, waker, reporter.now().time, deadline.end()).is_ready()
-        {
-            waker.wake_by_ref();
         }
         Ok(())
     }

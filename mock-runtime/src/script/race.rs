@@ -5,8 +5,7 @@ use std::sync::Weak;
 use std::task::Poll;
 
 use super::cursor::Depth;
-use super::stop::Step;
-use crate::limits::Check;
+use super::stop::{Step, Stop};
 use crate::shared::Reporter;
 
 /// A `within` with an `else` that has begun.
@@ -21,22 +20,18 @@ impl Race {
         Self { reporter, scope, depth }
     }
 
-    /// Runs the steps, and drops them if its deadline is the first to pass. Then it gives `None`.
-    ///
-    /// They are polled once more first, so what has arrived in time counts. The supervisor sets the alarm.
+    /// Runs the steps, and drops them if they miss its deadline. Then it gives `None`.
     pub fn run<'a, T: 'a>(&'a self, mut steps: Step<'a, T>) -> Step<'a, Option<T>> {
         Box::pin(poll_fn(move |cx| {
-            let has_passed = || {
-                let first = self.reporter.status.timing.first_of(&self.scope);
-                first.is_some_and(|deadline| {
-                    matches!(deadline.check(true, self.reporter.now()), Check::Expired(_))
-                })
+            let polled = steps.as_mut().poll(cx);
+            let is_missed: bool = match &polled {
+                Poll::Pending => self.reporter.deadline_missed_by_waiting().is_some(),
+                Poll::Ready(outcome) => outcome.as_ref().is_err_and(Stop::is_abandoned),
             };
-            let was_late: bool = has_passed();
-            match steps.as_mut().poll(cx) {
-                Poll::Pending if was_late => Poll::Ready(Ok(None)),
-                Poll::Ready(Err(stop)) if stop.is_abandoned() && has_passed() => Poll::Ready(Ok(None)),
-                polled => polled.map_ok(Some),
+            if is_missed && self.reporter.take_else(&self.scope) {
+                Poll::Ready(Ok(None))
+            } else {
+                polled.map_ok(Some)
             }
         }))
     }

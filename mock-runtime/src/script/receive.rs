@@ -2,12 +2,11 @@
 
 use std::future::poll_fn;
 use std::task::{Poll, Waker};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::taken::Taken;
 use crate::buffered::{Connection, Input, Reader};
-use crate::clock::Alarm;
-use crate::limits::{Expiry, later};
+use crate::limits::{Cause, Expiry, later};
 use crate::report::{Awaited, End, Instead, Message, Problem, Result};
 use crate::shared::{Reporter, Running};
 use crate::text::is_json_space;
@@ -118,35 +117,41 @@ pub(super) async fn eof(connection: &mut Connection, clean: bool) -> Result<()> 
 pub(super) fn await_end(connection: &mut Connection, act: Instead) -> impl Future<Output = Result<End>> {
     let Connection { reader, stream, reporter, .. } = connection;
     poll_fn(move |cx| {
-        while let Input::Silent = forbid_input(reader, stream, cx.waker(), act)? {
+        while let Input::Silent = forbid_input(reader, stream, cx.waker(), act, None)? {
             reporter.time_out(std::task::ready!(reader.poll_expiry(cx.waker())), Awaited::End(act))?;
         }
         reader.end().map_or(Poll::Pending, |end| Poll::Ready(Ok(end)))
     })
 }
 
-pub(super) fn quiet(connection: &mut Connection, time: Duration) -> impl Future<Output = Result<()>> {
+pub(super) fn quiet(
+    connection: &mut Connection,
+    time: Duration,
+    cause: Cause,
+) -> impl Future<Output = Result<()>> {
     let Connection { reader, stream, reporter, .. } = connection;
-    let (end, mut alarm) = (later(reporter.now().time, time), Alarm::default());
+    let start: Instant = reporter.script_time();
+    let end: Instant = later(start, time);
+    // A client that has been silent for exactly that long may speak.
+    let last: Instant = later(start, time.saturating_sub(Duration::from_nanos(1)));
     poll_fn(move |cx| {
-        // The time is read first, so that the last look comes after it.
-        let elapsed: Poll<()> = reporter.poll_until(&mut alarm, cx.waker(), reporter.now().time, end);
-        if elapsed.is_ready() {
+        if reporter.has_passed(end) {
             stream.link().carrier().release_held_writes();
         }
-        match forbid_input(reader, stream, cx.waker(), Instead::Quiet(time))? {
+        match forbid_input(reader, stream, cx.waker(), Instead::Quiet(time), Some(last))? {
             Input::Yielded => Poll::Pending,
-            _ => elapsed.map(Ok),
+            _ => reporter.poll_until(cause, end).map(Ok),
         }
     })
 }
 
-/// Fails on any byte that has come, and gives what the last look found.
+/// Fails on any byte that has come, or had `until` then, and gives what the last look found.
 pub(super) fn forbid_input(
     reader: &mut Reader,
     stream: &mut Stream,
     waker: &Waker,
     instead: Instead,
+    until: Option<Instant>,
 ) -> Result<Input> {
     loop {
         // A pattern that follows `quiet` may spell the white space out.
@@ -164,7 +169,7 @@ pub(super) fn forbid_input(
             reader.release_throttled(stream);
             return Err(Problem::Unexpected(Message::whole(reader.pending()), instead).into());
         }
-        match reader.look(waker, stream)? {
+        match reader.look(waker, stream, until)? {
             Input::More => {}
             // A throttle delays matching, not the finding that a byte has come.
             Input::Throttled => reader.release_throttled(stream),

@@ -1,10 +1,11 @@
 //! Keeps loops fair, and keeps them from hanging a test that waits on the server.
 
+use std::time::Duration;
+
 use crate::buffered::Connection;
-use crate::limits::{Backlog, Check, Limit, Timer};
+use crate::limits::{Backlog, Check, Deadline, Limit, Timer, length_of};
 use crate::program::Looping;
 use crate::report::{Awaited, Problem, Result};
-use crate::sync::yield_now;
 
 /// A loop lets the other connections run after each round, or after this many that took in a message.
 const MESSAGES_PER_POLL: u64 = 8;
@@ -20,6 +21,8 @@ pub(super) struct Rounds {
     last_poll: u64,
     /// How many bytes had been consumed when the last round began.
     began_at: u64,
+    /// What the nearest deadline had counted of its timers by then.
+    timers: u64,
     dropped_send: bool,
     count: u64,
 }
@@ -45,15 +48,16 @@ impl Rounds {
         looping: Looping,
         limit: Option<Limit>,
     ) -> Result<bool> {
-        let (poll, consumed) = (connection.reporter.status.polls(), connection.reader.consumed());
-        let has_consumed: bool = consumed > self.began_at;
-        (self.count, self.began_at) = (self.count + 1, consumed);
+        let poll: u64 = connection.reporter.status.polls();
+        let has_consumed: bool = connection.reader.consumed() > self.began_at;
+        self.began_at = connection.reader.consumed();
+        self.count += 1;
         if self.last_poll != poll {
             self.last_poll = poll;
         } else if has_consumed && !self.count.is_multiple_of(MESSAGES_PER_POLL) {
             connection.reporter.shared.heartbeat.beat();
         } else {
-            yield_now().await;
+            connection.reporter.yield_now().await;
             self.last_poll = connection.reporter.status.polls();
         }
         if self.dropped_send
@@ -62,7 +66,9 @@ impl Rounds {
         {
             return Ok(false);
         }
-        if let Some(limit) = limit.filter(|limit| self.count > limit.free_rounds()) {
+        if let Some(deadline) = connection.reporter.status.timing.deadline() {
+            self.check_deadline(connection, &deadline, has_consumed)?;
+        } else if let Some(limit) = limit.filter(|limit| self.count > limit.free_rounds()) {
             if self.count == limit.free_rounds() + 1 {
                 self.restart(connection);
             }
@@ -71,13 +77,31 @@ impl Rounds {
         Ok(true)
     }
 
+    /// Past a deadline, a loop goes on only while it works off what came or fell due in time.
+    fn check_deadline(
+        &mut self,
+        connection: &Connection,
+        deadline: &Deadline,
+        has_consumed: bool,
+    ) -> Result<()> {
+        let took_timer: bool = std::mem::replace(&mut self.timers, deadline.timers()) != deadline.timers();
+        let is_excused: bool = self.count == 1 || has_consumed || took_timer;
+        if deadline.holds_clock() || (!is_excused && deadline.is_used_up(connection.reporter.now().time)) {
+            return connection.reporter.miss(deadline);
+        }
+        Ok(())
+    }
+
     /// Fails a loop that is overdue, unless it is `consuming` bytes that had arrived by then.
     pub(super) fn check(&mut self, connection: &mut Connection, limit: Limit, consuming: bool) -> Result<()> {
         let Connection { reader, stream, reporter, .. } = connection;
         if reporter.status.timing.deadline().is_some() {
-            return reporter.check_deadline(true);
+            return Ok(());
         }
-        let timeout = reporter.status.timing.timeout();
+        let mut timeout: Duration = length_of(reporter.status.timing.timeout());
+        if reporter.shared.awaits_message() {
+            timeout = timeout.max(length_of(reporter.shared.settings.timeout));
+        }
         let check = reporter
             .shared
             .waits
@@ -88,7 +112,7 @@ impl Rounds {
             return Ok(());
         };
         // With both kernels' buffers emptied, any further byte proves that the client is still talking.
-        if !self.backlog.excuses(if consuming { reader.read_backlog(stream)? } else { None }) {
+        if !self.backlog.excuses(if consuming { reader.count_arrived(stream)? } else { None }) {
             let place = reporter.status.place();
             if reporter.shared.time_out_busy(expiry, place) {
                 return Err(Problem::TimedOut(expiry, Awaited::Step).into());

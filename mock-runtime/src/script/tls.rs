@@ -9,6 +9,7 @@ use super::receive::await_end;
 use super::stop::{Step, Stop};
 use crate::buffered::{Connection, Waiter};
 use crate::report::{Awaited, End, EventKind, Instead, Misuse, Problem, Refusal, Result};
+use crate::transport::Side;
 use crate::transport::tls::{Handshake, Session, Tls};
 
 /// The value of `starttls (tls)`. It takes a reference, so that `(tls)` and `(&tls)` both work.
@@ -66,11 +67,13 @@ async fn shake_hands(
     }
     reader.release_throttled(stream);
     let mut handshake = Handshake::new(config, reader.pending().to_vec(), reader.skips_space());
-    let mut waiter = Waiter::default();
+    let mut waiter = Waiter::new(Side::Write);
     reader.consume(reader.pending().len());
     reader.reopen(&[]);
     poll_fn(|cx| {
         loop {
+            reporter.catch_up();
+            reader.set_horizon(stream, None);
             if let Poll::Ready(outcome) = handshake.poll(cx.waker(), stream) {
                 return Poll::Ready(Ok(outcome));
             }

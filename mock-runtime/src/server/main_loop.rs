@@ -1,4 +1,5 @@
-//! The server's main loop.
+//! The server's main loop. Each pass polls the connections that were woken, rings the timers that are due,
+//! accepts, asks the judge, and sets the timer.
 
 use std::future::poll_fn;
 use std::sync::Arc;
@@ -6,19 +7,17 @@ use std::task::{Context, Poll, Waker};
 use std::time::Instant;
 
 use super::acceptor::Acceptor;
-use super::excess::ExcessWatch;
-use super::hold::Hold;
+use super::open::OpenConnections;
+use super::outstanding::report;
 use super::reuse::suspect_reuse;
 use super::schedule::{Admission, Schedule};
-use super::standstill::Standstill;
 use super::tasks::Tasks;
-use crate::clock::Alarm;
-use crate::limits::{Check, Limit, TIME_PER_POLL, Timer};
-use crate::report::{Place, Problem};
+use crate::limits::{Judge, Moment, OpenRange, Port, Ruling, Stage, Summary, TIME_PER_POLL};
+use crate::report::Problem;
 use crate::script::{Body, Given, play};
-use crate::shared::{Shared, Stage};
+use crate::shared::{Outlook, Shared};
 use crate::sync::BoxFuture;
-use crate::transport::Carrier;
+use crate::transport::{Carrier, LONGEST_QUEUE, Peer};
 
 /// Busy connections go back to the runtime after this many passes, for its timers and sockets.
 const PASSES_PER_POLL: u32 = 32;
@@ -37,28 +36,26 @@ impl Server {
     /// Runs until the verdict is in. `bodies` has an entry for each block, or none at all.
     pub fn run<'v>(self, bodies: Box<[Body<'v>]>) -> BoxFuture<'v, ()> {
         Box::pin(async move {
-            let (Self { shared, acceptor, given }, table) = (&self, &Body::Table);
+            let Self { shared, acceptor, given } = &self;
+            let table = &Body::Table;
             let explain = &|problem: Problem| suspect_reuse(problem, acceptor, given);
-            let tasks = Tasks::default();
-            let (waker, bodies, stage) = (tasks.server_waker(), &bodies[..], Stage::Running);
-            shared.stage.set_server(waker.clone());
-            waker.wake_by_ref();
-            let (standstill, hold, excess, reopening, open_range) = Default::default();
+            let tasks = Tasks::new();
+            let waker: Waker = tasks.server_waker();
+            shared.lifecycle.set_server(waker.clone());
             let mut main = Loop {
                 shared,
                 acceptor,
                 given,
                 explain,
-                bodies,
+                bodies: &bodies,
                 table,
                 tasks,
+                judge: Judge::default(),
+                outlook: Outlook::default(),
+                port: Port::default(),
+                accepts_in_a_row: 0,
+                open: shared.settings.max_open.map(|most| OpenConnections::new(most, waker.clone())),
                 waker,
-                stage,
-                standstill,
-                hold,
-                excess,
-                reopening,
-                open_range,
             };
             poll_fn(|cx| main.poll(cx)).await;
             acceptor.close();
@@ -74,96 +71,135 @@ struct Loop<'a, 'v> {
     bodies: &'a [Body<'v>],
     table: &'a Body<'v>,
     tasks: Tasks<'a>,
-    /// For the listener, the loop's own alarms and other threads.
+    judge: Judge,
+    /// What the connections have been told.
+    outlook: Outlook,
+    port: Port,
+    accepts_in_a_row: usize,
+    /// With the option `max_open`.
+    open: Option<OpenConnections>,
+    /// For the listener, the timer and other threads.
     waker: Waker,
-    /// The stage that the connections have been woken for.
-    stage: Stage,
-    standstill: Standstill,
-    hold: Hold,
-    excess: ExcessWatch,
-    reopening: Alarm,
-    open_range: Timer,
 }
 
 impl Loop<'_, '_> {
     fn poll(&mut self, cx: &mut Context<'_>) -> Poll<()> {
-        let (shared, mut began, mut passes): (&Shared, Option<Instant>, u32) = (self.shared, None, 0);
+        let shared: &Shared = self.shared;
+        let began: Moment = shared.clock.now();
         let go_on = || {
             shared.heartbeat.beat();
-            !shared.stage.has_reached(Stage::Stopping)
+            !shared.lifecycle.is_stopping()
         };
-        if shared.open.is_some() {
-            self.excess.look(&self.waker, shared);
-        }
+        let mut now: Moment = began;
+        let mut passes: u32 = 0;
         loop {
-            if self.tasks.take_server_call() && go_on() {
-                self.attend();
-            }
+            shared.lifecycle.begin_pass(now.time);
             self.tasks.poll_woken(&go_on);
-            if matches!(self.stage, Stage::LastLook) || shared.stage.has_reached(Stage::Stopping) {
+            if matches!(self.outlook.stage, Stage::LastLook) || !go_on() {
                 return Poll::Ready(());
             }
-            if let Stage::Holding = self.stage
-                && shared.excess().is_none()
-                && self.hold.is_over(&self.waker, shared, self.lacks_more())
-            {
-                shared.stage.advance_to(Stage::Ending);
+            now = shared.clock.now();
+            self.tasks.ring(now.time);
+            let was_called: bool = self.tasks.take_server_call();
+            if was_called {
+                self.look_at_port();
             }
+            let ruling: Ruling = self.ask_judge(now);
+            self.follow(ruling);
+            self.tasks.arm_timer(&self.waker, was_called);
             if self.tasks.park(cx.waker()) {
-                break;
+                return Poll::Pending;
             }
             passes += 1;
-            if passes == PASSES_PER_POLL || began.get_or_insert_with(Instant::now).elapsed() > TIME_PER_POLL {
+            if passes == PASSES_PER_POLL || now.real - began.real > TIME_PER_POLL {
                 cx.waker().wake_by_ref();
-                break;
+                return Poll::Pending;
             }
         }
-        // Rust that keeps waking itself never lets the server park, and may be standing still all the same.
-        if shared.excess().is_none() {
-            self.standstill.check(&self.waker, shared, self.acceptor);
-        }
-        Poll::Pending
     }
 
-    /// Accepts, and moves the stage on.
-    fn attend(&mut self) {
-        // Read first, so that all who connected before the verdict was asked for are in the queue.
-        let mut stage: Stage = self.shared.stage.get();
-        if self.accept_queued() {
-            stage = stage.after_accepting(&|| self.shared.connections.all_finished() && !self.lacks_more());
+    fn ask_judge(&mut self, now: Moment) -> Ruling {
+        let shared: &Shared = self.shared;
+        let mut has_too_many_open: bool = false;
+        if let Some(open) = &mut self.open {
+            if self.judge.is_counting_open(now.time) {
+                open.recount();
+            }
+            has_too_many_open = open.are_too_many();
         }
-        let is_new: bool = stage != std::mem::replace(&mut self.stage, stage);
-        if is_new && matches!(stage, Stage::Closing) {
-            // This tells the listener too that what comes from now on is late.
-            self.accept_queued();
-            self.shared.connections.all_open().iter().for_each(|status| status.gauge.mark());
+        let unmet = if self.port.asked.is_some() { shared.injections.unmet(&self.waker) } else { None };
+        let summary = Summary {
+            scripts: self.tasks.scripts(),
+            port: &self.port,
+            progress: shared.heartbeat.progress(),
+            lacks_message: shared.counts.is_short(),
+            unmet_error: unmet.map(|unmet| !unmet.is_final),
+            has_too_many_open,
+            waited: shared.waits.since(),
+            is_out_of_time: shared.lifecycle.take_out_of_time(),
+            has_test_panicked: shared.lifecycle.has_test_panicked(),
+            timeout: shared.settings.timeout,
+            deadline: shared.deadline(),
+        };
+        self.judge.rule(&summary, now)
+    }
+
+    fn follow(&mut self, ruling: Ruling) {
+        match ruling {
+            Ruling::Wait(time) => {
+                if let Some(time) = time {
+                    self.tasks.call_server_at(time);
+                }
+                return self.publish(self.outlook.stage);
+            }
+            Ruling::LookAgain => self.tasks.wake_all(),
+            Ruling::Move(stage) => {
+                self.publish(stage);
+                if let Stage::Closing = stage {
+                    // This tells the listener too that what comes from now on is late.
+                    self.accept_queued();
+                    self.shared.connections.all_open().iter().for_each(|status| status.gauge.mark());
+                }
+            }
+            Ruling::Fail(finding) => {
+                report(self.shared, self.acceptor, finding, self.tasks.scripts().all_idle())
+            }
         }
-        self.shared.stage.advance_to(stage);
-        let concerns_scripts: bool =
-            is_new && matches!(stage, Stage::Judging | Stage::Closing | Stage::LastLook);
-        if self.shared.stage.take_wakes_scripts() || concerns_scripts {
+        // Only `Wait` says when to ask again.
+        self.waker.wake_by_ref();
+    }
+
+    /// Tells the connections what has changed since the test asked for the verdict.
+    fn publish(&mut self, stage: Stage) {
+        if let Stage::Running = stage {
+            return;
+        }
+        let outlook = Outlook {
+            stage,
+            lacks_connection: self.port.lacks_connection,
+            lacks_message: self.shared.counts.is_short(),
+            is_blocked: self.shared.lifecycle.is_blocked(),
+        };
+        if std::mem::replace(&mut self.outlook, outlook) != outlook {
+            self.shared.lifecycle.set_outlook(outlook);
             self.tasks.wake_all();
         }
     }
 
-    /// Whether anything but a script is outstanding. Fails the server if that can no longer come.
-    fn lacks_more(&self) -> bool {
-        let shared: &Shared = self.shared;
-        let unmet = shared.injections.unmet(&self.waker);
-        if let Some(unmet) = unmet.as_ref().filter(|unmet| unmet.is_final) {
-            shared.fail(&unmet.problem, unmet.place.clone());
+    fn look_at_port(&mut self) {
+        // Read first, so that all who connected before the verdict was asked for are in the queue.
+        self.port.asked = self.shared.lifecycle.asked();
+        self.port.is_queue_empty = self.accept_queued();
+        // A flood never leaves the queue empty.
+        if self.port.is_queue_empty || self.accepts_in_a_row > LONGEST_QUEUE {
+            self.port.caught_up = Some(Instant::now());
+            self.accepts_in_a_row = 0;
         }
-        let is_over = || {
-            shared.connections.all_finished() && self.acceptor.with_schedule(Schedule::next_block).is_none()
-        };
-        if shared.counts.is_short() && is_over() {
-            let (problem, place) = shared.missing_message(None);
-            shared.fail(&problem, place);
-        }
-        unmet.is_some()
-            || shared.excess().is_some()
-            || shared.counts.is_short()
-            || self.acceptor.with_schedule(Schedule::missing).is_some()
+        self.acceptor.with_schedule(|schedule: &Schedule| {
+            self.port.lacks_connection = schedule.missing().is_some();
+            self.port.has_block_left = schedule.next_block().is_some();
+            self.port.reopens = schedule.reopens();
+        });
     }
 
     /// Returns whether the queue is empty now.
@@ -171,15 +207,11 @@ impl Loop<'_, '_> {
         self.acceptor.advance(self.shared);
         // A lone client is answered before the queue is asked for another.
         for _ in 0..if self.tasks.is_empty() { 1 } else { ACCEPTS_PER_PASS } {
-            match self.acceptor.accept(self.shared, matches!(self.stage, Stage::Closing), &self.waker) {
+            match self.acceptor.accept(self.shared, matches!(self.outlook.stage, Stage::Closing), &self.waker)
+            {
                 Poll::Ready(Some((carrier, admission))) => self.start(carrier, &admission),
                 Poll::Ready(None) => return false,
-                Poll::Pending => {
-                    if let Some(time) = self.acceptor.with_schedule(Schedule::reopens) {
-                        self.reopening.set(&self.waker, self.shared.clock.now().time, time);
-                    }
-                    return true;
-                }
+                Poll::Pending => return true,
             }
             // A `refuse` begins before the connection ahead of it runs.
             self.acceptor.advance(self.shared);
@@ -188,25 +220,20 @@ impl Loop<'_, '_> {
         false
     }
 
-    fn start(&mut self, carrier: Arc<dyn Carrier>, &Admission { position, block, optional }: &Admission) {
-        let (shared, body) = (self.shared, self.bodies.get(position).unwrap_or(self.table));
-        self.tasks.spawn(play(
-            shared,
-            carrier,
-            (block, self.given.get(position).cloned()),
-            body,
-            self.explain,
-        ));
-        if shared.open.is_some() {
-            self.excess.note_accept(&self.waker, shared);
+    fn start(&mut self, carrier: Arc<dyn Carrier>, &Admission { position, block, needed }: &Admission) {
+        self.accepts_in_a_row += 1;
+        self.port.range = needed.map(|needed| {
+            // A datagram may have waited behind its sender's earlier ones.
+            let came: Option<Instant> = Peer::of(&*carrier).and_then(Peer::first_read_at);
+            let came: Instant = came.unwrap_or_else(Instant::now);
+            OpenRange { needed, latest: self.port.range.map_or(came, |range| range.latest.max(came)) }
+        });
+        let body: &Body<'_> = self.bodies.get(position).unwrap_or(self.table);
+        let given: Option<Arc<Given>> = self.given.get(position).cloned();
+        let (status, future) = play(self.shared, carrier, (block, given), body, self.explain);
+        if let Some(open) = &mut self.open {
+            open.add(&status.gauge);
         }
-        let Some(waited) = shared.waits.since().filter(|_| optional) else { return };
-        self.open_range.observe(0, waited);
-        let check =
-            self.open_range.check(Limit::Connections, shared.settings.timeout, waited, shared.clock.now());
-        if let Check::Expired(expiry) = check {
-            shared.time_out_busy(expiry, Place::at(Some(&block.site)));
-            self.open_range = Timer::started(shared.clock.now());
-        }
+        self.tasks.spawn(status, future);
     }
 }

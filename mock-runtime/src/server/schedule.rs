@@ -34,8 +34,8 @@ enum Rule {
 pub(super) struct Admission {
     pub(super) position: usize,
     pub(super) block: &'static Block,
-    /// An open range had all the connections that it needs before this one.
-    pub(super) optional: bool,
+    /// For a range with no upper bound, how many of the connections that it needs have come.
+    pub(super) needed: Option<usize>,
 }
 
 fn rule(block: &Block, args: &[Arg<'_>]) -> Result<Rule, BadValue> {
@@ -101,8 +101,8 @@ impl Schedule {
     pub(super) fn admit(&mut self) -> Option<Admission> {
         let Rule::Conn(least, most) = *self.rules.get(self.current)? else { return None };
         self.taken += 1;
-        let optional: bool = most.is_none() && self.taken > least;
-        Some(Admission { position: self.current, block: &self.blocks[self.current], optional })
+        let needed: Option<usize> = most.is_none().then_some(self.taken.min(least));
+        Some(Admission { position: self.current, block: &self.blocks[self.current], needed })
     }
 
     /// The first block that still lacks a connection, and how many all of them lack.

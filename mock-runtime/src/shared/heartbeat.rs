@@ -8,6 +8,8 @@ pub(crate) enum Running {
     Nothing,
     /// A matcher, which takes long on a huge message and must not pass for Rust that blocks.
     Matcher,
+    /// The user's `on_timeout`.
+    Hook,
     Connection(usize),
 }
 
@@ -41,7 +43,8 @@ impl Heartbeat {
         let code: usize = match running {
             Running::Nothing => 0,
             Running::Matcher => 1,
-            Running::Connection(index) => index + 2,
+            Running::Hook => 2,
+            Running::Connection(index) => index + 3,
         };
         self.running.store(code, Relaxed);
     }
@@ -50,7 +53,8 @@ impl Heartbeat {
         match self.running.load(Relaxed) {
             0 => Running::Nothing,
             1 => Running::Matcher,
-            code => Running::Connection(code - 2),
+            2 => Running::Hook,
+            code => Running::Connection(code - 3),
         }
     }
 }

@@ -60,12 +60,6 @@ impl Position {
         lock(&self.tables).iter().flat_map(|(table, _)| *table).any(|state| is_like(&state.op))
     }
 
-    /// Whether it is at a `sleep` or `quiet` that no loop or limit encloses, and so is sure to move on.
-    pub(crate) fn is_pausing(&self) -> bool {
-        let pauses = |state: &State| state.depth == 0 && matches!(state.op, Op::Sleep(_) | Op::Quiet(_));
-        self.state().is_some_and(pauses) && self.runs().iter().all(|run| run.depth == 0)
-    }
-
     /// Whether it is at the first step of a `loop` or `while` that receives.
     pub(super) fn begins_round(&self) -> bool {
         let (tables, index) = (lock(&self.tables), self.index.load(Relaxed));

@@ -1,13 +1,12 @@
 //! How the parts of one connection tell the server what happens.
 
 use std::sync::Arc;
-use std::task::{Poll, Waker};
 use std::time::Instant;
 
 use super::state::Shared;
 use super::status::Status;
-use crate::clock::Alarm;
-use crate::limits::{Check, Expiry, Limit, Moment};
+use super::timing::Timing;
+use crate::limits::{Expiry, Limit, Moment, ScriptTime};
 use crate::program::Block;
 use crate::report::{Awaited, Event, EventKind, Problem, Result};
 use crate::transport::Gauge;
@@ -19,12 +18,16 @@ pub(crate) struct Reporter {
 }
 
 impl Reporter {
-    /// Adds a connection whose script is about to begin.
-    pub(crate) fn new(shared: &Arc<Shared>, block: &'static Block, gauge: Arc<Gauge>) -> Self {
-        let status = Arc::new(Status::new(shared.connections.accepted(), block, gauge));
-        status.timing.set_timeout(shared.settings.timeout);
+    /// Adds a connection whose script is about to begin. On `memory` it is known when the client `connected`.
+    pub(crate) fn new(
+        shared: &Arc<Shared>,
+        block: &'static Block,
+        gauge: Arc<Gauge>,
+        connected: Option<Instant>,
+    ) -> Self {
+        let timing = Timing::new(shared.settings.timeout, connected.map(|time| ScriptTime::new(time, time)));
+        let status = Arc::new(Status::new(shared.connections.accepted(), block, timing, gauge));
         shared.connections.add(&status);
-        shared.open.iter().for_each(|open| open.add(&status));
         shared.heartbeat.note_progress();
         Self { shared: shared.clone(), status }
     }
@@ -52,7 +55,7 @@ impl Reporter {
         self.status.position.finish();
         self.shared.connections.note_finished();
         self.shared.heartbeat.note_progress();
-        self.shared.stage.wake_server();
+        self.shared.lifecycle.wake_server();
     }
 
     /// Fails the server at the current step.
@@ -76,31 +79,5 @@ impl Reporter {
             });
         }
         Ok(())
-    }
-
-    /// Gives an error if the nearest deadline has passed. `is_busy` is for a loop.
-    pub(crate) fn check_deadline(&self, is_busy: bool) -> Result<()> {
-        let Some(deadline) = self.status.timing.deadline() else { return Ok(()) };
-        match deadline.check(is_busy, self.now()) {
-            Check::Expired(_) if deadline.has_else() => Err(Problem::Abandoned.into()),
-            Check::Expired(expiry) => self.time_out(expiry, Awaited::Step),
-            _ => Ok(()),
-        }
-    }
-
-    /// Waits until `time`. Meanwhile the connection does not count as standing still.
-    pub(crate) fn poll_until(
-        &self,
-        alarm: &mut Alarm,
-        waker: &Waker,
-        now: Instant,
-        time: Instant,
-    ) -> Poll<()> {
-        if now >= time {
-            return Poll::Ready(());
-        }
-        self.status.note_timer();
-        alarm.set(waker, now, time);
-        Poll::Pending
     }
 }

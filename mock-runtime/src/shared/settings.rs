@@ -34,6 +34,8 @@ pub(crate) struct Settings {
     pub(crate) origin: &'static Site,
     /// Zero is no timeout.
     pub(crate) timeout: Duration,
+    /// Zero is no deadline.
+    pub(crate) deadline: Duration,
     pub(crate) max_buffer: usize,
     pub(crate) max_open: Option<usize>,
     pub(crate) trace: bool,
@@ -43,8 +45,8 @@ pub(crate) struct Settings {
     pub(crate) tls: crate::transport::tls::Tls,
 }
 
-type TimeoutHook = Box<dyn FnMut(&Failure) -> OnTimeout + Send>;
-type ErrorHook = Box<dyn FnOnce(&Failure) + Send>;
+pub(super) type TimeoutHook = Box<dyn FnMut(&Failure) -> OnTimeout + Send>;
+pub(super) type ErrorHook = Box<dyn FnOnce(&Failure) + Send>;
 
 #[derive(Default)]
 pub(crate) struct Hooks {

@@ -2,9 +2,10 @@
 
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex};
-use std::task::Waker;
+use std::task::{Poll, Waker};
+use std::time::Instant;
 
-use crate::sync::lock;
+use crate::sync::{Ticket, WaitQueue, lock};
 
 const HINTS_OF_EACH_KIND: usize = 4;
 
@@ -12,46 +13,17 @@ const HINTS_OF_EACH_KIND: usize = 4;
 #[derive(Default)]
 pub(crate) struct Signals(Mutex<Vec<Arc<Signal>>>);
 
-#[derive(Default)]
-pub(super) struct Signal {
+struct Signal {
     name: Vec<u8>,
     tally: Mutex<Tally>,
+    queue: Arc<WaitQueue>,
 }
 
 #[derive(Default)]
 struct Tally {
-    raised: u64,
-    taken: u64,
-    /// How many waits have begun, which gives each its place in the queue.
-    waits: u64,
-    queue: VecDeque<(u64, Waker)>,
-}
-
-impl Tally {
-    fn wake_next(&mut self) {
-        if self.taken < self.raised
-            && let Some((_, waker)) = self.queue.pop_front()
-        {
-            waker.wake();
-        }
-    }
-}
-
-impl Signal {
-    pub(super) fn wait(self: &Arc<Self>) -> SignalWait {
-        let mut tally = lock(&self.tally);
-        tally.waits += 1;
-        SignalWait { place: tally.waits, signal: self.clone() }
-    }
-
-    /// Lets every wait through, now and later.
-    pub(super) fn raise_for_good(&self) {
-        let mut tally = lock(&self.tally);
-        tally.raised = u64::MAX;
-        while !tally.queue.is_empty() {
-            tally.wake_next();
-        }
-    }
+    was_raised: bool,
+    /// Those that no wait has used up, oldest first: when, if that matters, and how many times in a row.
+    unused: VecDeque<(Option<Instant>, u64)>,
 }
 
 impl Signals {
@@ -59,36 +31,40 @@ impl Signals {
         let mut signals = lock(&self.0);
         let position = signals.partition_point(|known| known.name[..] < *name);
         if signals.get(position).is_none_or(|known| known.name != name) {
-            signals.insert(position, Arc::new(Signal { name: name.to_vec(), tally: Mutex::default() }));
+            let signal = Signal { name: name.to_vec(), tally: Mutex::default(), queue: Arc::default() };
+            signals.insert(position, Arc::new(signal));
         }
         signals[position].clone()
     }
 
-    pub(super) fn raise(&self, name: &[u8]) {
+    pub(super) fn raise(&self, name: &[u8], time: Option<Instant>) {
         let signal = self.find(name);
         let mut tally = lock(&signal.tally);
-        tally.raised += 1;
-        tally.wake_next();
+        tally.was_raised = true;
+        match tally.unused.back_mut() {
+            Some((last, count)) if *last == time => *count += 1,
+            _ => tally.unused.push_back((time, 1)),
+        }
+        signal.queue.wake_first();
     }
 
     pub(crate) fn wait(&self, name: &[u8]) -> SignalWait {
-        self.find(name).wait()
+        let signal = self.find(name);
+        SignalWait { ticket: signal.queue.ticket(), signal }
     }
 
     /// Whether one has been raised that no wait has used up.
     pub(crate) fn is_raised(&self, name: &[u8]) -> bool {
-        let signal = self.find(name);
-        let tally = lock(&signal.tally);
-        tally.taken < tally.raised
+        !lock(&self.find(name).tally).unused.is_empty()
     }
 
     /// Some names that were never raised, and some that nobody waited for.
     pub(super) fn unmatched(&self) -> [Vec<Vec<u8>>; 2] {
         let mut names = [Vec::new(), Vec::new()];
         for signal in lock(&self.0).iter() {
-            let tally = lock(&signal.tally);
-            let kind = &mut names[usize::from(tally.raised > 0)];
-            if (tally.raised == 0 || tally.waits == 0) && kind.len() < HINTS_OF_EACH_KIND {
+            let was_raised: bool = lock(&signal.tally).was_raised;
+            let kind = &mut names[usize::from(was_raised)];
+            if (!was_raised || !signal.queue.was_used()) && kind.len() < HINTS_OF_EACH_KIND {
                 kind.push(signal.name.clone());
             }
         }
@@ -99,36 +75,42 @@ impl Signals {
 /// One wait for a signal, which may be given up at any time.
 pub(crate) struct SignalWait {
     signal: Arc<Signal>,
-    place: u64,
+    ticket: Ticket,
 }
 
 impl SignalWait {
     /// Uses up one signal, or else has the task woken for the next that no older wait takes.
     pub(crate) fn take(&self, waker: &Waker) -> bool {
-        let mut tally = lock(&self.signal.tally);
-        if tally.taken < tally.raised {
-            tally.taken += 1;
-            return true;
-        }
-        match self.position(&tally) {
-            Ok(position) => tally.queue[position].1.clone_from(waker),
-            Err(position) => tally.queue.insert(position, (self.place, waker.clone())),
-        }
-        false
+        self.take_by(waker, None).is_ready()
     }
 
-    fn position(&self, tally: &Tally) -> Result<usize, usize> {
-        tally.queue.binary_search_by_key(&self.place, |(place, _)| *place)
+    /// The same for a signal that was not raised after `end`. Gives its time, if it has one.
+    pub(super) fn take_by(&self, waker: &Waker, end: Option<Instant>) -> Poll<Option<Instant>> {
+        let unused = &mut lock(&self.signal.tally).unused;
+        let Some((time, count)) = unused.front_mut().filter(|(time, _)| end.is_none() || *time <= end) else {
+            self.ticket.join(waker);
+            return Poll::Pending;
+        };
+        let time: Option<Instant> = *time;
+        *count -= 1;
+        if *count == 0 {
+            unused.pop_front();
+        }
+        Poll::Ready(time)
+    }
+
+    /// Lets other waits go first until the next `take`, also for a signal that this one has been woken for.
+    pub(crate) fn step_aside(&self) {
+        let tally = lock(&self.signal.tally);
+        self.ticket.leave();
+        if !tally.unused.is_empty() {
+            self.signal.queue.wake_first();
+        }
     }
 }
 
 impl Drop for SignalWait {
-    /// It may have been woken for a signal that it has not taken.
     fn drop(&mut self) {
-        let mut tally = lock(&self.signal.tally);
-        if let Ok(position) = self.position(&tally) {
-            tally.queue.remove(position);
-        }
-        tally.wake_next();
+        self.step_aside();
     }
 }

@@ -1,6 +1,4 @@
 //! One server's shared state, and the way in which a problem becomes its verdict.
-//!
-//! The user's hooks run with no lock held.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock};
@@ -8,16 +6,15 @@ use std::time::{Duration, Instant};
 
 use super::connections::Connections;
 use super::counts::Counts;
-use super::heartbeat::Heartbeat;
+use super::heartbeat::{Heartbeat, Running};
 use super::injections::Injections;
 use super::interceptor::{Interceptor, Mode};
-use super::open::Open;
-use super::settings::{Hooks, OnTimeout, Settings};
+use super::lifecycle::Lifecycle;
+use super::settings::{ErrorHook, Hooks, OnTimeout, Settings, TimeoutHook};
 use super::signals::Signals;
-use super::stage::{CurrentStage, Stage};
 use super::waits::Waits;
 use crate::clock::Clock;
-use crate::limits::Expiry;
+use crate::limits::{Expiry, later};
 use crate::program::Arm;
 use crate::report::{Awaited, Failure, Note, Place, Problem, Shortfall, Surroundings};
 use crate::sync::{catch, lock};
@@ -26,43 +23,44 @@ use crate::sync::{catch, lock};
 pub(crate) struct Shared {
     pub(crate) settings: Settings,
     pub(crate) clock: Clock,
-    pub(crate) stage: CurrentStage,
+    pub(crate) lifecycle: Lifecycle,
     pub(crate) signals: Signals,
     pub(crate) connections: Connections,
     pub(crate) counts: Counts,
-    /// With the option `max_open`.
-    pub(crate) open: Option<Open>,
     pub(crate) waits: Waits,
     pub(crate) heartbeat: Heartbeat,
     pub(crate) injections: Injections,
     pub(crate) interceptor: OnceLock<Arc<dyn Interceptor>>,
     start: Instant,
     events: AtomicU64,
-    hooks: Mutex<Hooks>,
+    /// The start, or when `on_timeout` last forgave the option `deadline`.
+    deadline_start: Mutex<Instant>,
+    /// Locked for as long as it runs.
+    on_timeout: Mutex<Option<TimeoutHook>>,
+    on_error: Mutex<Option<ErrorHook>>,
     failure: Mutex<Option<Failure>>,
 }
 
 impl Shared {
     pub(crate) fn new(settings: Settings, counts: Counts, hooks: Hooks, clock: Clock) -> Self {
-        let (stage, signals, connections, waits, heartbeat, injections, interceptor, events, failure) =
-            Default::default();
-        let (start, hooks) = (clock.now().time, Mutex::new(hooks));
+        let start: Instant = clock.now().time;
         Self {
-            open: settings.max_open.map(Open::new),
             settings,
             clock,
-            stage,
-            signals,
-            connections,
+            lifecycle: Lifecycle::new(start),
+            signals: Signals::default(),
+            connections: Connections::default(),
             counts,
-            waits,
-            heartbeat,
-            injections,
-            interceptor,
+            waits: Waits::default(),
+            heartbeat: Heartbeat::default(),
+            injections: Injections::default(),
+            interceptor: OnceLock::new(),
             start,
-            events,
-            hooks,
-            failure,
+            events: 0.into(),
+            deadline_start: Mutex::new(start),
+            on_timeout: Mutex::new(hooks.on_timeout),
+            on_error: Mutex::new(hooks.on_error),
+            failure: Mutex::default(),
         }
     }
 
@@ -71,19 +69,25 @@ impl Shared {
         (self.clock.now().time - self.start, self.events.fetch_add(1, Relaxed))
     }
 
-    pub(crate) fn raise(&self, signal: &[u8]) {
-        self.signals.raise(signal);
+    /// A signal with no `time` is in time for any deadline.
+    pub(crate) fn raise(&self, signal: &[u8], time: Option<Instant>) {
+        self.signals.raise(signal, time);
         self.heartbeat.note_progress();
-        self.stage.wake_server();
+        self.lifecycle.wake_server();
     }
 
     pub(crate) fn mode(&self) -> Mode {
         self.interceptor.get().map_or(Mode::Judged, |interceptor| interceptor.mode())
     }
 
-    /// The open connections, if there are more than `max_open`.
-    pub(crate) fn excess(&self) -> Option<&Open> {
-        self.open.as_ref().filter(|open| open.is_exceeded())
+    /// When the option `deadline` runs out, if it is set.
+    pub(crate) fn deadline(&self) -> Option<Instant> {
+        let allowed: Duration = self.settings.deadline;
+        if allowed.is_zero() { None } else { Some(later(*lock(&self.deadline_start), allowed)) }
+    }
+
+    pub(crate) fn restart_deadline(&self) {
+        *lock(&self.deadline_start) = self.clock.now().time;
     }
 
     /// The first failure.
@@ -93,18 +97,15 @@ impl Shared {
 
     /// Counts an arm that has a `times`, or else gives how often it has been taken.
     pub(crate) fn take_arm(&self, arm: &'static Arm) -> Result<(), usize> {
-        if self.counts.take(arm)? && self.stage.has_reached(Stage::Asked) {
+        if self.counts.take(arm)? && self.lifecycle.asked().is_some() {
             self.waits.renew(self.clock.now());
-            if !self.counts.is_short() {
-                self.stage.wake_scripts();
-            }
         }
         Ok(())
     }
 
     /// Whether the verdict waits for an arm that has not been taken often enough.
     pub(crate) fn awaits_message(&self) -> bool {
-        self.counts.is_short() && self.stage.has_reached(Stage::Asked)
+        self.counts.is_short() && self.lifecycle.asked().is_some()
     }
 
     /// The failure of that wait, which has ended with this problem or can no longer succeed.
@@ -125,28 +126,42 @@ impl Shared {
 
     /// Ends the server, unless it is over already.
     pub(crate) fn fail(&self, problem: &Problem, place: Place) {
-        if !self.stage.has_reached(Stage::Stopping) {
+        if !self.lifecycle.is_stopping() {
             self.record(self.describe(problem, place));
         }
     }
 
     /// Ends the server with a timeout and returns `true`, unless `on_timeout` says to keep waiting.
     pub(crate) fn time_out(&self, problem: &Problem, place: Place) -> bool {
-        let hook = lock(&self.hooks).on_timeout.take();
-        let Some(mut hook) = hook.filter(|_| !self.stage.has_reached(Stage::Stopping)) else {
+        let running: Running = self.heartbeat.running();
+        self.heartbeat.set_running(Running::Hook);
+        self.heartbeat.beat();
+        let has_failed: bool = self.ask_hook(&mut lock(&self.on_timeout), problem, place);
+        self.heartbeat.beat();
+        self.heartbeat.set_running(running);
+        has_failed
+    }
+
+    /// The same for a thread that watches the server's. It must not get stuck behind a hook that is running.
+    pub(crate) fn time_out_from_outside(&self, problem: &Problem, place: Place) -> bool {
+        match self.on_timeout.try_lock() {
+            Ok(mut hook) => self.ask_hook(&mut hook, problem, place),
+            Err(_) => self.lifecycle.is_stopping(),
+        }
+    }
+
+    fn ask_hook(&self, slot: &mut Option<TimeoutHook>, problem: &Problem, place: Place) -> bool {
+        let Some(mut hook) = slot.take().filter(|_| !self.lifecycle.is_stopping()) else {
             self.fail(problem, place);
             return true;
         };
         let failure: Failure = self.describe(problem, place.clone());
         match catch(|| hook(&failure)) {
-            Ok(OnTimeout::KeepWaiting) => {
-                lock(&self.hooks).on_timeout = Some(hook);
-                return false;
-            }
+            Ok(OnTimeout::KeepWaiting) => *slot = Some(hook),
             Ok(OnTimeout::Fail) => self.record(failure),
             Err(panic) => self.fail(&Problem::PanicInHook(panic), place),
         }
-        true
+        slot.is_none()
     }
 
     fn describe(&self, problem: &Problem, mut place: Place) -> Failure {
@@ -173,13 +188,13 @@ impl Shared {
 
     fn record(&self, failure: Failure) {
         let mut first = lock(&self.failure);
-        if self.mode() != Mode::Judged || !self.stage.advance_to(Stage::Stopping) {
+        if self.mode() != Mode::Judged || !self.lifecycle.stop() {
             return;
         }
         if self.interceptor.get().is_none() {
             eprintln!("{}", failure.summary());
         }
-        let hook = lock(&self.hooks).on_error.take().map(|hook| (hook, failure.clone()));
+        let hook = lock(&self.on_error).take().map(|hook| (hook, failure.clone()));
         *first = Some(failure);
         drop(first);
         if let Some(Err(panic)) = hook.map(|(hook, failure)| catch(|| hook(&failure)))

@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard};
 
 use super::position::Position;
 use super::timing::Timing;
+use super::wait_slot::WaitSlot;
 use crate::program::{Block, Site};
 use crate::report::{Log, Place, Standing};
 use crate::sync::lock;
@@ -14,20 +15,27 @@ pub(crate) struct Status {
     pub(crate) index: usize,
     pub(crate) position: Position,
     pub(crate) timing: Timing,
+    pub(crate) wait: WaitSlot,
     pub(crate) gauge: Arc<Gauge>,
     block: &'static Site,
     log: Mutex<Log>,
     polls: AtomicU64,
-    has_timer: AtomicBool,
-    is_idle: AtomicBool,
     dropped_send: AtomicBool,
 }
 
 impl Status {
-    pub(super) fn new(index: usize, block: &'static Block, gauge: Arc<Gauge>) -> Self {
-        let (timing, log, polls, has_timer, is_idle, dropped_send) = Default::default();
-        let (position, block) = (Position::new(block.states()), &block.site);
-        Self { index, position, timing, gauge, block, log, polls, has_timer, is_idle, dropped_send }
+    pub(super) fn new(index: usize, block: &'static Block, timing: Timing, gauge: Arc<Gauge>) -> Self {
+        Self {
+            index,
+            position: Position::new(block.states()),
+            timing,
+            wait: WaitSlot::default(),
+            gauge,
+            block: &block.site,
+            log: Mutex::default(),
+            polls: 0.into(),
+            dropped_send: false.into(),
+        }
     }
 
     pub(super) fn log(&self) -> MutexGuard<'_, Log> {
@@ -36,8 +44,6 @@ impl Status {
 
     pub(crate) fn begin_poll(&self) {
         self.polls.fetch_add(1, Relaxed);
-        self.has_timer.store(false, Relaxed);
-        self.is_idle.store(false, Relaxed);
     }
 
     /// How often the connection's task has been polled.
@@ -48,24 +54,6 @@ impl Status {
     /// Changes with every step, and with every byte on the wire.
     pub(crate) fn activity(&self) -> u64 {
         self.position.steps() + self.gauge.moved()
-    }
-
-    pub(super) fn note_timer(&self) {
-        self.has_timer.store(true, Relaxed);
-    }
-
-    /// Whether the last poll left a timer running, so that the connection will move on by itself.
-    pub(crate) fn has_timer(&self) -> bool {
-        self.has_timer.load(Relaxed)
-    }
-
-    pub(crate) fn note_idle(&self) {
-        self.is_idle.store(true, Relaxed);
-    }
-
-    /// Whether the last poll left it in a `serve` that only waits for the verdict to end it.
-    pub(crate) fn is_idle(&self) -> bool {
-        self.is_idle.load(Relaxed)
     }
 
     pub(crate) fn note_dropped_send(&self) {

@@ -15,7 +15,7 @@ use super::offsets::Outputs;
 use super::waiters::Waiters;
 use crate::limits::later;
 use crate::program::Op;
-use crate::shared::{Interceptor, Mode, Shared, Stage, Status};
+use crate::shared::{Interceptor, Mode, Shared, Status};
 use crate::sync::lock;
 use crate::transport::{Below, Blocked, Carrier, Layer, Link};
 
@@ -121,12 +121,12 @@ impl FaultLayer {
         // An enclosing `within` must not blame the client for a pause.
         self.status.timing.change_deadlines(&mut |deadline| deadline.postpone(delay.unwrap_or_default()));
         self.injector.reached.store(true, SeqCst);
-        self.shared.stage.wake_server();
+        self.shared.lifecycle.wake_server();
         if !self.injector.has_broken() {
             return;
         }
         if self.injector.stops_at_fault.load(SeqCst) {
-            self.shared.stage.advance_to(Stage::Stopping);
+            self.shared.lifecycle.stop();
         }
         let spared: Option<usize> = delay.is_none().then_some(self.status.index);
         tokio::spawn(

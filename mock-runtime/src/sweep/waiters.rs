@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use crate::program::{Op, Trigger};
+use crate::program::{Op, RustStep, Trigger};
 use crate::shared::{Shared, Status};
 
 const BETWEEN_LOOKS: Duration = Duration::from_millis(2);
@@ -33,7 +33,7 @@ impl Waiters {
             for status in scripts.iter().filter(|status| Some(status.index) != self.spared) {
                 let is_stuck: bool = match op(status) {
                     // It may be waiting on a channel from another script.
-                    Some(Op::Rust { .. }) => is_overdue,
+                    Some(Op::Rust(_)) => is_overdue,
                     op => op.is_some_and(waits_for_signal) && (is_hopeless || is_overdue),
                 };
                 if is_stuck {
@@ -56,8 +56,8 @@ fn waits_for_signal(op: &Op) -> bool {
 }
 
 fn can_signal(status: &Status) -> bool {
-    let is_blocked: bool = matches!(op(status), Some(Op::Wait(_))) && !status.has_timer();
+    let is_blocked: bool = matches!(op(status), Some(Op::Wait(_))) && status.timing.deadline().is_none();
     // The last two may run a fragment.
-    let signals = |op: &Op| matches!(op, Op::Signal(_) | Op::Run | Op::Rust { may_inject: true });
+    let signals = |op: &Op| matches!(op, Op::Signal(_) | Op::Run | Op::Rust(RustStep::Run));
     !is_blocked && status.position.has_step(signals)
 }

@@ -5,6 +5,19 @@ use std::io;
 use std::net::{Shutdown, SocketAddr};
 use std::sync::Arc;
 use std::task::{Poll, Waker};
+use std::time::Instant;
+
+/// More than the kernel buffers of both ends hold, so only a client that is still sending reaches it.
+pub(crate) const BACKLOG_LIMIT: u64 = 16 << 20;
+/// How many connections may wait to be accepted. It is enough for a pool that opens all its own at once.
+pub(crate) const LONGEST_QUEUE: usize = 4096;
+
+/// The input up to the offset `end` had come by this time.
+#[derive(Clone, Copy)]
+pub(crate) struct Arrival {
+    pub(super) end: u64,
+    pub(super) time: Instant,
+}
 
 /// One of the two things that a client does with its stream.
 #[derive(Clone, Copy, Debug)]
@@ -23,8 +36,33 @@ pub(crate) trait Carrier: Any + Send + Sync {
 
     fn write(&self, waker: &Waker, bytes: &[u8]) -> Poll<io::Result<usize>>;
 
-    /// Counts the bytes that have arrived, up to `most`. An error is that of a reset.
+    /// Counts the bytes or datagrams that have arrived, up to `most`. An error is that of a reset.
     fn unread(&self, most: usize) -> io::Result<usize>;
+
+    /// Whether so many unread bytes may be all that a small buffer holds, with more waiting behind them.
+    fn may_be_full(&self, _unread: usize) -> bool {
+        false
+    }
+
+    /// When the client connected, if the carrier also knows when each input came.
+    fn connected_at(&self) -> Option<Instant> {
+        None
+    }
+
+    /// For such a carrier: all input from `offset` on that had come by `time`, or else what came next.
+    fn poll_arrival(&self, _: &Waker, _offset: u64, time: Instant) -> Poll<Arrival> {
+        Poll::Ready(Arrival { end: u64::MAX, time })
+    }
+
+    /// A measure of the written bytes that have not left the server. The task is woken once it is 0.
+    fn unsent(&self, _: &Waker) -> usize {
+        0
+    }
+
+    /// Has the waker woken when the client closes or half-closes. `false` if the carrier cannot.
+    fn watch_close(&self, _: &Waker) -> bool {
+        false
+    }
 
     /// Whether the client's FIN or reset has come, even behind bytes that have not been read.
     fn has_client_closed(&self) -> bool;

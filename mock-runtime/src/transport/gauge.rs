@@ -1,23 +1,26 @@
 //! What other tasks and threads can learn of a link, and do to it.
 
 use std::net::Shutdown;
-use std::sync::Weak;
-use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{OnceLock, Weak};
+use std::task::Waker;
 
-use super::carrier::Carrier;
+use super::carrier::{BACKLOG_LIMIT, Carrier};
 
 /// With this much unread, more that the client has sent may be waiting in its own kernel.
 const MOST_MARKED: usize = 32 * 1024;
-const NO_MARK: usize = usize::MAX;
 
 pub(crate) struct Gauge {
     carrier: Weak<dyn Carrier>,
     moved: AtomicU64,
-    /// How many of the unread bytes came before the mark.
-    early: AtomicUsize,
+    /// How much input has been taken from the carrier.
+    taken: AtomicU64,
+    /// How much input came before the mark.
+    mark: AtomicU64,
     /// The system reports a reset once, and it may not have been to a read.
     was_reset: AtomicBool,
-    is_shut_down: AtomicBool,
+    is_closed: AtomicBool,
+    on_close: OnceLock<Waker>,
 }
 
 impl Gauge {
@@ -25,9 +28,11 @@ impl Gauge {
         Self {
             carrier,
             moved: 0.into(),
-            early: NO_MARK.into(),
+            taken: 0.into(),
+            mark: u64::MAX.into(),
             was_reset: false.into(),
-            is_shut_down: false.into(),
+            is_closed: false.into(),
+            on_close: OnceLock::new(),
         }
     }
 
@@ -40,6 +45,14 @@ impl Gauge {
         self.moved.fetch_add(count as u64, Relaxed);
     }
 
+    pub(super) fn taken(&self) -> u64 {
+        self.taken.load(Relaxed)
+    }
+
+    pub(super) fn add_taken(&self, count: usize) {
+        self.taken.store(self.taken() + count as u64, Relaxed);
+    }
+
     pub(super) fn note_reset(&self) {
         self.was_reset.store(true, Relaxed);
     }
@@ -48,34 +61,46 @@ impl Gauge {
         self.was_reset.load(Relaxed)
     }
 
-    pub(super) fn note_shutdown(&self) {
-        self.is_shut_down.store(true, Relaxed);
+    /// Notes that the server has closed or half-closed.
+    pub(crate) fn note_closed(&self) {
+        self.is_closed.store(true, Relaxed);
+        self.on_close.get().into_iter().for_each(Waker::wake_by_ref);
+    }
+
+    /// Has `waker` woken when either side closes or half-closes. `false` if that works only for the server's.
+    pub(crate) fn watch_close(&self, waker: Waker) -> bool {
+        let waker: &Waker = self.on_close.get_or_init(|| waker);
+        self.carrier.upgrade().is_some_and(|carrier| carrier.watch_close(waker))
     }
 
     /// Whether neither side has closed or half-closed.
     pub(crate) fn is_open(&self) -> bool {
-        !self.is_shut_down.load(Relaxed)
+        !self.is_closed.load(Relaxed)
             && self.carrier.upgrade().is_some_and(|carrier| !carrier.has_client_closed())
+    }
+
+    fn unread(&self, most: usize) -> Option<usize> {
+        self.carrier.upgrade()?.unread(most).inspect_err(|_| self.note_reset()).ok()
+    }
+
+    /// How much input has arrived, whether it has been read or not.
+    pub(super) fn arrived(&self) -> u64 {
+        self.taken() + self.unread(BACKLOG_LIMIT as usize).unwrap_or(0) as u64
     }
 
     /// Marks the end of the bytes that have arrived, without reading them. Any that follow are late.
     pub(crate) fn mark(&self) {
-        let Some(carrier) = self.carrier.upgrade() else { return };
-        match carrier.unread(MOST_MARKED) {
-            Ok(MOST_MARKED..) => {}
-            Ok(count) => self.early.store(count, Relaxed),
-            Err(_) => self.note_reset(),
+        let is_all = |count: &usize| {
+            *count < MOST_MARKED && self.carrier.upgrade().is_some_and(|carrier| !carrier.may_be_full(*count))
+        };
+        if let Some(count) = self.unread(MOST_MARKED).filter(is_all) {
+            self.mark.store(self.taken() + count as u64, Relaxed);
         }
     }
 
-    /// How many bytes are left before the mark, if there is one.
-    pub(super) fn early(&self) -> Option<usize> {
-        let early: usize = self.early.load(Relaxed);
-        if early == NO_MARK { None } else { Some(early) }
-    }
-
-    pub(super) fn take_early(&self, count: usize) {
-        self.early.fetch_sub(count, Relaxed);
+    /// The offset of the mark, which is `u64::MAX` while there is none.
+    pub(super) fn marked(&self) -> u64 {
+        self.mark.load(Relaxed)
     }
 
     /// Cuts the connection from another thread, when the one that owns it is stuck.

@@ -1,19 +1,18 @@
 //! A connection's bytes as they are on the wire, whatever carries them.
 
 use std::any::Any;
-use std::io::{self, ErrorKind};
+use std::collections::VecDeque;
+use std::io::{self, ErrorKind, Read};
 use std::net::{Shutdown, SocketAddr};
 use std::sync::Arc;
 use std::task::{Poll, Waker};
 use std::time::Instant;
 
-use super::carrier::Carrier;
+use super::arrivals::Arrivals;
+use super::carrier::{BACKLOG_LIMIT, Carrier};
 use super::gauge::Gauge;
 use super::pipe;
 use super::udp::Peer;
-
-/// More than the kernel buffers of both ends hold, so only a client that is still sending reaches it.
-pub(crate) const BACKLOG_LIMIT: u64 = 16 << 20;
 
 /// Why no byte has moved.
 pub(crate) enum Blocked {
@@ -27,6 +26,9 @@ pub(crate) enum Blocked {
 pub(crate) struct Link {
     carrier: Arc<dyn Carrier>,
     gauge: Arc<Gauge>,
+    pub(crate) arrivals: Arrivals,
+    /// Input that was taken from the carrier only to count it.
+    ahead: VecDeque<u8>,
     is_late: bool,
     /// Those of a carrier that has been taken.
     addresses: Option<(SocketAddr, SocketAddr)>,
@@ -35,7 +37,14 @@ pub(crate) struct Link {
 impl Link {
     pub(crate) fn new(carrier: Arc<dyn Carrier>) -> Self {
         let gauge: Arc<Gauge> = Arc::new(Gauge::new(Arc::downgrade(&carrier)));
-        Self { carrier, gauge, is_late: false, addresses: None }
+        Self {
+            carrier,
+            gauge,
+            arrivals: Arrivals::default(),
+            ahead: VecDeque::new(),
+            is_late: false,
+            addresses: None,
+        }
     }
 
     pub(crate) fn carrier(&self) -> &dyn Carrier {
@@ -61,22 +70,54 @@ impl Link {
         self.is_late
     }
 
-    /// `Ok(0)` is a FIN.
-    pub(crate) fn read(&mut self, waker: &Waker, mut buffer: &mut [u8]) -> Result<usize, Blocked> {
-        let early: Option<usize> = self.gauge.early();
-        match early {
-            Some(0) => self.is_late = true,
-            Some(early) if early < buffer.len() => buffer = &mut buffer[..early],
-            _ => {}
+    /// How much of the next input came in time and on one side of the mark.
+    fn readable(&mut self, waker: &Waker) -> Result<u64, Blocked> {
+        let offset: u64 = self.gauge.taken() - self.ahead.len() as u64;
+        let mark: u64 = self.gauge.marked();
+        self.is_late = offset >= mark;
+        match self.arrivals.poll_end(&*self.carrier, &self.gauge, waker, offset) {
+            Poll::Ready(end) => Ok(if self.is_late { end } else { end.min(mark) } - offset),
+            Poll::Pending => Err(Blocked::Client),
         }
-        match (self.count(self.carrier.read(waker, buffer))?, early) {
-            (0, _) if self.gauge.was_reset() => Err(Blocked::Failed(ErrorKind::ConnectionReset.into())),
-            (count, Some(1..)) => {
-                self.gauge.take_early(count);
+    }
+
+    /// `Ok(0)` is a FIN.
+    pub(crate) fn read(&mut self, waker: &Waker, buffer: &mut [u8]) -> Result<usize, Blocked> {
+        let most: u64 = self.readable(waker)?.min(buffer.len() as u64);
+        let buffer: &mut [u8] = &mut buffer[..most as usize];
+        if !self.ahead.is_empty() {
+            let read: io::Result<usize> = self.ahead.read(buffer);
+            return self.count(Poll::Ready(read));
+        }
+        match self.count(self.carrier.read(waker, buffer))? {
+            0 if self.gauge.was_reset() => Err(Blocked::Failed(ErrorKind::ConnectionReset.into())),
+            count => {
+                self.gauge.add_taken(count);
                 Ok(count)
             }
-            (count, _) => Ok(count),
         }
+    }
+
+    /// On UDP, counts the next datagram as read, unless it came too late.
+    pub(crate) fn admit_datagram(&mut self, waker: &Waker) -> bool {
+        self.readable(waker).inspect(|_| self.gauge.add_taken(1)).is_ok()
+    }
+
+    /// Empties the carrier, and counts all the bytes that have come. `None` if they do not stop coming.
+    pub(crate) fn take_in(&mut self, waker: &Waker) -> Option<u64> {
+        let mut piece = [0; 16 * 1024];
+        while (self.ahead.len() as u64) < BACKLOG_LIMIT {
+            match self.carrier.read(waker, &mut piece) {
+                Poll::Ready(Ok(count @ 1..)) => {
+                    self.ahead.extend(&piece[..count]);
+                    self.gauge.add_taken(count);
+                }
+                // The next read has to find a reset too.
+                Poll::Ready(Err(_)) if !self.gauge.was_reset() => self.gauge.note_reset(),
+                _ => return Some(self.gauge.taken()),
+            }
+        }
+        None
     }
 
     pub(crate) fn write(&mut self, waker: &Waker, bytes: &[u8]) -> Result<usize, Blocked> {
@@ -112,18 +153,19 @@ impl Link {
     }
 
     pub(crate) fn half_close(&self) {
-        self.gauge.note_shutdown();
+        self.gauge.note_closed();
         self.carrier.shutdown(Shutdown::Write);
     }
 
     /// Gives up the carrier, which closes when it is dropped. A pipe with no other end takes its place.
     pub(crate) fn close(&mut self) -> Arc<dyn Carrier> {
-        std::mem::replace(&mut self.carrier, Arc::new(pipe::pair(0, false).0))
+        std::mem::replace(&mut self.carrier, Arc::new(pipe::pair(0, false, None).0))
     }
 
     /// Takes the carrier from a script that goes on, and may still ask for its addresses.
     pub(crate) fn take(&mut self) -> Self {
         self.addresses = self.addresses();
+        self.ahead.clear();
         Self::new(self.close())
     }
 }

@@ -5,6 +5,7 @@ use std::fmt;
 use std::future::poll_fn;
 use std::io::{self, ErrorKind};
 use std::net::Shutdown;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::pin::Pin;
 use std::sync::{Arc, Mutex};
 use std::task::{Context, Poll, Waker, ready};
@@ -14,13 +15,16 @@ use tokio::task::coop;
 
 use super::carrier::{Carrier, Listener};
 use super::pipe::{self, PipeEnd};
+use super::stamps::Stamps;
+use crate::clock::Clock;
 use crate::program::Barrier;
-use crate::sync::{Wakers, lock};
+use crate::sync::{Ticket, WaitQueue, Wakers, lock};
 
+#[derive(Default)]
 struct Queue {
     barrier: Option<Barrier>,
     /// The connects that a blackhole holds up.
-    connecting: Wakers,
+    connecting: Arc<WaitQueue>,
     connections: VecDeque<PipeEnd>,
     acceptor: Wakers,
 }
@@ -42,6 +46,8 @@ pub struct Connector {
     queue: Arc<Mutex<Queue>>,
     capacity: usize,
     in_lockstep: bool,
+    /// With one, each connect, write and close gets its time.
+    clock: Option<Clock>,
 }
 
 impl Connector {
@@ -53,16 +59,18 @@ impl Connector {
     pub async fn connect(&self) -> io::Result<MockStream> {
         // A client that retries without a pause must still let the server run.
         coop::consume_budget().await;
+        let mut ticket: Option<Ticket> = None;
         poll_fn(|cx| {
             let mut queue = lock(&self.queue);
             match queue.barrier {
                 Some(Barrier::Refuse) => Poll::Ready(Err(ErrorKind::ConnectionRefused.into())),
                 Some(Barrier::Blackhole) => {
-                    queue.connecting.add(cx.waker());
+                    ticket.get_or_insert_with(|| queue.connecting.ticket()).join(cx.waker());
                     Poll::Pending
                 }
                 None => {
-                    let (server, client) = pipe::pair(self.capacity, self.in_lockstep);
+                    let stamps: Option<Stamps> = self.clock.clone().map(Stamps::new);
+                    let (server, client) = pipe::pair(self.capacity, self.in_lockstep, stamps);
                     queue.connections.push_back(server);
                     queue.acceptor.wake_all();
                     Poll::Ready(Ok(MockStream(client)))
@@ -73,6 +81,10 @@ impl Connector {
     }
 }
 
+// The clock's runtime is only asked for the time.
+impl UnwindSafe for Connector {}
+impl RefUnwindSafe for Connector {}
+
 impl fmt::Debug for Connector {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Connector").field("capacity", &self.capacity).finish_non_exhaustive()
@@ -82,11 +94,13 @@ impl fmt::Debug for Connector {
 struct MemoryListener(Arc<Mutex<Queue>>);
 
 /// It refuses until it is told to listen.
-pub(crate) fn listen_in_memory(capacity: usize, in_lockstep: bool) -> (Box<dyn Listener>, Connector) {
-    let (connecting, connections, acceptor) = Default::default();
-    let queue =
-        Arc::new(Mutex::new(Queue { barrier: Some(Barrier::Refuse), connecting, connections, acceptor }));
-    (Box::new(MemoryListener(queue.clone())), Connector { queue, capacity, in_lockstep })
+pub(crate) fn listen_in_memory(
+    capacity: usize,
+    in_lockstep: bool,
+    clock: Option<Clock>,
+) -> (Box<dyn Listener>, Connector) {
+    let queue = Arc::new(Mutex::new(Queue { barrier: Some(Barrier::Refuse), ..Queue::default() }));
+    (Box::new(MemoryListener(queue.clone())), Connector { queue, capacity, in_lockstep, clock })
 }
 
 impl Listener for MemoryListener {

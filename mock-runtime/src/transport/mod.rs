@@ -1,5 +1,6 @@
 //! Carries bytes over TCP, UDP, Unix sockets or memory, through layers such as TLS and throttling.
 
+mod arrivals;
 mod carrier;
 mod departed;
 mod gauge;
@@ -8,6 +9,7 @@ mod memory;
 mod overlap;
 mod pipe;
 mod socket;
+mod stamps;
 mod stream;
 pub(crate) mod tcp;
 mod throttle;
@@ -18,9 +20,9 @@ mod udp;
 mod unix;
 
 pub use carrier::Side;
-pub(crate) use carrier::{Carrier, Listener, Unregistered};
+pub(crate) use carrier::{BACKLOG_LIMIT, Carrier, LONGEST_QUEUE, Listener, Unregistered};
 pub(crate) use gauge::Gauge;
-pub(crate) use link::{BACKLOG_LIMIT, Blocked, Link};
+pub(crate) use link::{Blocked, Link};
 pub(crate) use memory::listen_in_memory;
 pub use memory::{Connector, MockStream};
 pub(crate) use pipe::{Injected, Lockstep, PipeEnd};

@@ -6,8 +6,10 @@ use std::io::{self, ErrorKind, Read};
 use std::net::Shutdown;
 use std::sync::{Arc, Mutex};
 use std::task::{Poll, Waker};
+use std::time::Instant;
 
-use super::carrier::{Carrier, Side};
+use super::carrier::{Arrival, Carrier, Side};
+use super::stamps::Stamps;
 use crate::sync::{Wakers, lock};
 
 /// The bytes that flow one way. Readers and writers wait apart, so split halves lose no wake-up.
@@ -30,8 +32,12 @@ struct Flow {
     write_in_vain: bool,
     /// The writer reset the connection, and the other end has not been told yet.
     reset: bool,
+    /// Of what the client writes, if a script could care.
+    stamps: Option<Stamps>,
     readers: Wakers,
     writers: Wakers,
+    /// Whoever waits for the writer to be done.
+    closers: Wakers,
 }
 
 impl Flow {
@@ -69,9 +75,9 @@ pub(crate) struct PipeEnd {
 }
 
 /// The server's end and the client's.
-pub(super) fn pair(capacity: usize, in_lockstep: bool) -> (PipeEnd, PipeEnd) {
+pub(super) fn pair(capacity: usize, in_lockstep: bool, stamps: Option<Stamps>) -> (PipeEnd, PipeEnd) {
     let lockstep: Lockstep = if in_lockstep { Lockstep::Idle } else { Lockstep::Off };
-    let flows = Arc::new(Mutex::new([Flow { lockstep, ..Flow::default() }, Flow::default()]));
+    let flows = Arc::new(Mutex::new([Flow { lockstep, stamps, ..Flow::default() }, Flow::default()]));
     let end = |is_server: bool| PipeEnd { flows: flows.clone(), is_server, capacity };
     (end(true), end(false))
 }
@@ -146,6 +152,9 @@ impl PipeEnd {
                 return Poll::Pending;
             }
             outgoing.bytes.extend(&bytes[..fitting]);
+            if let (Some(stamps), 1..) = (&mut outgoing.stamps, fitting) {
+                stamps.add((outgoing.delivered + outgoing.bytes.len()) as u64);
+            }
             outgoing.readers.wake_all();
             Poll::Ready(Ok(fitting))
         })
@@ -188,6 +197,38 @@ impl Carrier for PipeEnd {
         Ok(self.with(|incoming, _| incoming.bytes.len().min(most)))
     }
 
+    fn connected_at(&self) -> Option<Instant> {
+        self.with(|incoming, _| incoming.stamps.as_ref().map(Stamps::connected))
+    }
+
+    fn poll_arrival(&self, waker: &Waker, offset: u64, time: Instant) -> Poll<Arrival> {
+        self.with(|incoming, _| {
+            let Some(stamps) = &mut incoming.stamps else {
+                return Poll::Ready(Arrival { end: u64::MAX, time });
+            };
+            stamps.next(offset, time).map(Poll::Ready).unwrap_or_else(|| {
+                incoming.readers.add(waker);
+                Poll::Pending
+            })
+        })
+    }
+
+    fn unsent(&self, waker: &Waker) -> usize {
+        self.with(|_, outgoing| {
+            outgoing.writers.add(waker);
+            outgoing.bytes.len()
+        })
+    }
+
+    fn watch_close(&self, waker: &Waker) -> bool {
+        self.with(
+            |incoming, _| {
+                if incoming.writer_done { waker.wake_by_ref() } else { incoming.closers.add(waker) }
+            },
+        );
+        true
+    }
+
     fn has_client_closed(&self) -> bool {
         self.with(|incoming, _| incoming.writer_done)
     }
@@ -199,6 +240,10 @@ impl Carrier for PipeEnd {
     fn shutdown(&self, _: Shutdown) {
         self.with(|_, outgoing| {
             outgoing.writer_done = true;
+            if let Some(stamps) = &mut outgoing.stamps {
+                stamps.add(u64::MAX);
+            }
+            outgoing.closers.wake_all();
             outgoing.readers.wake_all();
             outgoing.writers.wake_all();
         });

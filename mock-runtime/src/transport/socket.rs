@@ -11,18 +11,14 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::task::{Context, Poll, Waker, ready};
 use std::time::Duration;
 
-use socket2::{Domain, SockRef, Socket, Type};
+use socket2::{SockRef, Socket};
 use tokio::io::Interest;
 use tokio::net::TcpStream;
 
-use super::carrier::{Carrier, Unregistered};
+use super::carrier::{Carrier, LONGEST_QUEUE, Unregistered};
 use super::departed::Departed;
 use super::tcp::reachable;
-use crate::limits::OWN_CONNECT;
 use crate::platform::{self, keep_urgent_bytes};
-
-/// Deep enough for a pool that opens all its connections at once.
-const BACKLOG: i32 = 4096;
 
 /// A socket of any kind. Readiness is the same for all, so one of tokio's types serves for every one.
 struct Registered(TcpStream);
@@ -64,6 +60,8 @@ struct Connected {
     peer: Option<SocketAddr>,
     /// Bytes have come that no reply has acknowledged.
     owes_ack: AtomicBool,
+    /// A `flush` is waiting, or was abandoned.
+    is_flushing: AtomicBool,
     capacity: Option<usize>,
 }
 
@@ -79,6 +77,10 @@ impl Carrier for Connected {
     }
 
     fn write(&self, waker: &Waker, bytes: &[u8]) -> Poll<io::Result<usize>> {
+        if self.is_flushing.load(Relaxed) {
+            self.is_flushing.store(false, Relaxed);
+            platform::stop_watching_unsent(&self.socket.raw());
+        }
         let piece: &[u8] = bytes.get(..platform::LONGEST_WRITE).unwrap_or(bytes);
         let result: io::Result<usize> = self
             .socket
@@ -92,13 +94,20 @@ impl Carrier for Connected {
     fn unread(&self, most: usize) -> io::Result<usize> {
         self.release_held_writes();
         let result = self.socket.raw().peek(Vec::with_capacity(most).spare_capacity_mut());
-        // A small buffer is full early, and then does not show how much more has been sent.
-        let is_full = |count: usize| self.capacity.is_some_and(|capacity| count > capacity / 4);
-        if must_retry(&result) {
-            Ok(0)
-        } else {
-            result.map(|count| if is_full(count) { most } else { count })
+        if must_retry(&result) { Ok(0) } else { result }
+    }
+
+    fn may_be_full(&self, unread: usize) -> bool {
+        self.capacity.is_some_and(|capacity| unread > capacity / 4)
+    }
+
+    fn unsent(&self, waker: &Waker) -> usize {
+        let unsent: usize = if self.peer.is_some() { platform::watch_unsent(&self.socket.raw()) } else { 0 };
+        self.is_flushing.store(unsent > 0, Relaxed);
+        if unsent > 0 {
+            let _ = self.socket.settle::<()>(waker, Interest::WRITABLE, Err(ErrorKind::WouldBlock.into()));
         }
+        unsent
     }
 
     fn has_client_closed(&self) -> bool {
@@ -126,10 +135,10 @@ impl Carrier for Connected {
     }
 
     fn unregister(self: Arc<Self>) -> Option<Unregistered> {
-        let Self { socket, peer, owes_ack, capacity } = Arc::into_inner(self)?;
+        let Self { socket, peer, owes_ack, is_flushing, capacity } = Arc::into_inner(self)?;
         let socket: Socket = socket.0.into_std().ok()?.into();
         Some(Box::new(move || {
-            Ok(Arc::new(Self { socket: Registered::new(socket)?, peer, owes_ack, capacity }))
+            Ok(Arc::new(Self { socket: Registered::new(socket)?, peer, owes_ack, is_flushing, capacity }))
         }))
     }
 
@@ -158,7 +167,7 @@ impl Listening {
     pub(super) fn start(socket: Socket, capacity: Option<usize>) -> io::Result<Self> {
         socket.set_nonblocking(true)?;
         configure(&socket, capacity)?;
-        socket.listen(BACKLOG)?;
+        socket.listen(LONGEST_QUEUE as i32)?;
         Ok(Self { unregistered: Some(socket), registered: None, capacity })
     }
 
@@ -166,30 +175,14 @@ impl Listening {
         self.registered.as_ref().map(Registered::raw).or(self.unregistered.as_ref().map(SockRef::from))
     }
 
-    /// Fills the queue with a connection of its own to `address`, so that the system ignores all others.
-    pub(super) fn fill_queue(&self, address: SocketAddr) -> io::Result<()> {
+    /// Makes it ignore every connect, and resets those that are queued. `false` undoes that.
+    pub(super) fn set_silent(&self, is_silent: bool) -> io::Result<()> {
         let Some(listener) = self.raw() else { return Ok(()) };
-        listener.listen(0)?;
-        while let Ok((queued, _)) = listener.accept() {
+        platform::drop_all_packets(&listener, is_silent)?;
+        while is_silent && let Ok((queued, _)) = listener.accept() {
             let _ = queued.set_linger(Some(Duration::ZERO));
         }
-        // It stays in the queue after its reset, so it needs no descriptor.
-        let own = Socket::new(Domain::for_address(address), Type::STREAM, None)?;
-        own.set_linger(Some(Duration::ZERO))?;
-        match own.connect_timeout(&address.into(), OWN_CONNECT) {
-            // A client was quicker, and has filled it.
-            Err(error) if error.kind() == ErrorKind::TimedOut => Ok(()),
-            result => result,
-        }
-    }
-
-    /// Undoes [`fill_queue`](Self::fill_queue).
-    pub(super) fn free_queue(&self) -> io::Result<()> {
-        let Some(listener) = self.raw() else { return Ok(()) };
-        if let Ok((own, _)) = listener.accept() {
-            let _ = own.set_linger(Some(Duration::ZERO));
-        }
-        listener.listen(BACKLOG)
+        Ok(())
     }
 
     fn departed(&self) -> Arc<dyn Carrier> {
@@ -225,6 +218,7 @@ impl Listening {
             socket,
             peer,
             owes_ack: AtomicBool::new(false),
+            is_flushing: AtomicBool::new(false),
             capacity: self.capacity,
         })))
     }

@@ -10,10 +10,12 @@ use socket2::{Domain, Socket, Type};
 use super::carrier::{Carrier, Listener};
 use super::overlap::forbid_overlap;
 use super::socket::Listening;
-use crate::platform::{BOUND_PORT_HANGS, BOUND_PORT_REFUSES, FULL_QUEUE_HANGS, REUSE_IS_SAFE};
+use crate::platform::{
+    BOUND_PORT_HANGS, BOUND_PORT_REFUSES, CAN_DROP_PACKETS, REUSE_IS_SAFE, drop_all_packets,
+};
 
 /// Whether this system has a way to leave a connect hanging.
-pub(crate) const CAN_BLACKHOLE: bool = FULL_QUEUE_HANGS || BOUND_PORT_HANGS;
+pub(crate) const CAN_BLACKHOLE: bool = CAN_DROP_PACKETS || BOUND_PORT_HANGS;
 
 struct Port {
     address: SocketAddr,
@@ -26,20 +28,20 @@ struct Port {
     is_blackhole: bool,
 }
 
-/// Takes the port. One that `will_refuse` is reserved, and listens only when it is told to.
+/// Takes the port. One that `has_barrier` is reserved, and listens only when it is told to.
 pub(crate) fn listen_on_port(
     address: SocketAddr,
-    will_refuse: bool,
+    has_barrier: bool,
     capacity: Option<usize>,
 ) -> io::Result<(Box<dyn Listener>, SocketAddr)> {
     forbid_overlap(address, Type::STREAM)?;
     // Reuse gets past old connections in TIME_WAIT. A free port has none.
     let reuse = address.port() != 0;
-    let socket = bind(address, reuse && !will_refuse).or_else(|_| bind(address, reuse))?;
+    let socket = bind(address, reuse && !has_barrier).or_else(|_| bind(address, reuse))?;
     let address = socket.local_addr()?.as_socket().unwrap_or(address);
     let mut port =
         Port { address, listening: None, reservation: None, silent: None, capacity, is_blackhole: false };
-    if !will_refuse {
+    if !has_barrier {
         port.listening = Some(start_listening(socket, capacity)?);
     } else if BOUND_PORT_REFUSES {
         socket.set_reuse_address(false)?;
@@ -78,6 +80,22 @@ fn start_listening(socket: Socket, capacity: Option<usize>) -> io::Result<Listen
     Listening::start(socket, capacity)
 }
 
+impl Port {
+    fn join_reservation(&mut self) -> io::Result<()> {
+        // The reservation shares the port for just as long as the listener takes to join it.
+        let share =
+            |shared| self.reservation.as_ref().map_or(Ok(()), |socket| socket.set_reuse_address(shared));
+        share(true)?;
+        let socket: Socket = bind(self.address, true)?;
+        // Before it listens, so that there is no moment at which a connect succeeds.
+        if self.is_blackhole {
+            drop_all_packets(&socket, true)?;
+        }
+        self.listening = Some(start_listening(socket, self.capacity)?);
+        share(false)
+    }
+}
+
 impl Listener for Port {
     fn accept(&mut self, waker: &Waker) -> Poll<io::Result<Arc<dyn Carrier>>> {
         match &mut self.listening {
@@ -95,9 +113,11 @@ impl Listener for Port {
             (self.silent, self.is_blackhole) = (Some(bind(self.address, true)?), true);
             return Ok(());
         }
-        self.listen()?;
         self.is_blackhole = true;
-        self.listening.as_ref().map_or(Ok(()), |listening| listening.fill_queue(reachable(self.address)))
+        match &self.listening {
+            Some(listening) => listening.set_silent(true),
+            None => self.join_reservation(),
+        }
     }
 
     fn refuse(&mut self) {
@@ -108,17 +128,12 @@ impl Listener for Port {
 
     fn listen(&mut self) -> io::Result<()> {
         if let Some(listening) = &self.listening {
-            return if std::mem::take(&mut self.is_blackhole) { listening.free_queue() } else { Ok(()) };
+            return if std::mem::take(&mut self.is_blackhole) { listening.set_silent(false) } else { Ok(()) };
         }
         if let Some(socket) = self.silent.take() {
             (self.listening, self.is_blackhole) = (Some(start_listening(socket, self.capacity)?), false);
             return Ok(());
         }
-        // The reservation shares the port for just as long as the listener takes to join it.
-        let share =
-            |shared| self.reservation.as_ref().map_or(Ok(()), |socket| socket.set_reuse_address(shared));
-        share(true)?;
-        self.listening = Some(start_listening(bind(self.address, true)?, self.capacity)?);
-        share(false)
+        self.join_reservation()
     }
 }

@@ -133,6 +133,7 @@ fn on_its_own(problem: &Problem, max_buffer: usize) -> Description {
         }
         Problem::TimedOut(expiry, awaited) => time::timed_out(*expiry, awaited),
         Problem::StoodStill(duration, outstanding) => time::stood_still(*duration, outstanding),
+        Problem::Deadline(allowed, standings, missing) => time::deadline(*allowed, standings, *missing),
         Problem::StuckClock(problem) => on_its_own(problem, max_buffer).help(
             "that was real time: a paused clock advances only while its runtime is running and all its \
              tasks are waiting",

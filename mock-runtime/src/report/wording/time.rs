@@ -6,7 +6,7 @@ use super::message;
 use crate::limits::{Expiry, Limit};
 use crate::program::{Barrier, Block};
 use crate::report::description::{Description, Detail, FailureKind};
-use crate::report::problem::{Awaited, Instead, Outstanding};
+use crate::report::problem::{Awaited, Instead, Outstanding, Standing};
 use crate::text::count;
 
 pub(super) const MORE_TIME: &str = "if it only needs more time, raise `timeout =` in the script, or the default with \
@@ -24,6 +24,7 @@ pub(super) fn timed_out(Expiry(limit, time): Expiry, awaited: &Awaited) -> Descr
         Awaited::End(Instead::Close) => "waiting for the client to close",
         Awaited::End(_) => "waiting for the client to send close_notify",
         Awaited::Reading(_) => "waiting for the client to read",
+        Awaited::Flush => "waiting for the client to read what was sent",
         Awaited::Datagram => "waiting for a datagram",
         Awaited::ClientHello => "waiting for a TLS ClientHello",
         Awaited::Handshake => "in the TLS handshake",
@@ -41,6 +42,7 @@ pub(super) fn timed_out(Expiry(limit, time): Expiry, awaited: &Awaited) -> Descr
         Limit::Blocked { .. } | Limit::Stopping => {
             (format!("blocked the server's thread for {time:?} while the test waited"), Some(DO_NOT_BLOCK))
         }
+        Limit::Hook => (format!("`on_timeout` has not returned after {time:?}"), None),
         Limit::Rounds | Limit::LongLoop => {
             (format!("was still starting new rounds {time:?} after the test began to wait"), Some(END_LOOP))
         }
@@ -54,6 +56,18 @@ pub(super) fn timed_out(Expiry(limit, time): Expiry, awaited: &Awaited) -> Descr
         ),
     };
     new(headline).suspect(advice).help(MORE_TIME)
+}
+
+pub(super) fn deadline(allowed: Duration, standings: &[Standing], missing: usize) -> Description {
+    let headline: String =
+        format!("reached its `deadline`: there was no verdict {allowed:?} after the start");
+    let mut text = Description::new(FailureKind::Timeout, &headline);
+    if missing > 0 {
+        text = text.fact("missing", &count(missing, "connection"));
+    }
+    standings.iter().cloned().map(Detail::Standing).fold(text, Description::with).help(
+        "if the test only needs more time, raise `deadline =` in the script, or the default in `MOCK_SERVER_DEADLINE`",
+    )
 }
 
 pub(super) fn stood_still(time: Option<Duration>, outstanding: &Outstanding) -> Description {

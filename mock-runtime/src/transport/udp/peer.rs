@@ -86,8 +86,7 @@ impl Carrier for Peer {
     }
 
     fn unread(&self, most: usize) -> io::Result<usize> {
-        // The sorter keeps its own mark.
-        Ok(most)
+        self.port.read_all().map(|()| self.port.with_sorter(|sorter| sorter.unread(self.address)).min(most))
     }
 
     fn has_client_closed(&self) -> bool {

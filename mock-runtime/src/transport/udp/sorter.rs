@@ -90,6 +90,10 @@ impl Sorter {
         sender.size
     }
 
+    pub(super) fn unread(&mut self, address: SocketAddr) -> usize {
+        self.sender(address).waiting.len()
+    }
+
     /// How many datagrams a sender has sent.
     pub(super) fn arrived(&mut self, address: SocketAddr) -> u64 {
         self.sender(address).arrived

@@ -31,6 +31,7 @@ pub fn server() -> MockServer {
     mock_server! {
         host = "localhost";
         timeout = pause * 30_000;
+        deadline = pause * 60_000;
         max_buffer = 1KiB;
         on_timeout = |_| OnTimeout::Fail;
         on_error = |failure| ::std::eprintln!("{:?}", failure.kind());
@@ -49,6 +50,7 @@ pub fn server() -> MockServer {
             while rounds < 2 { code { rounds += 1; conn.send("!").await?; } }
             within 1h { throttle 8 per (pause) { run (greet); } }
             serve { line "PING" => { send "PONG"; } line "QUIT" => { break; } wait "never" => { reset; } }
+            flush;
             signal "done";
             loop { recv { eof => { close; } after (pause) => { break; } _ => { hang; } } }
             let total = machine + args + table + setup + driver;

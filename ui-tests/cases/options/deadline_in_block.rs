@@ -3,7 +3,7 @@ use mock_runtime::mock_server;
 fn main() {
     let server = mock_server! {
         conn {
-            flush;
+            deadline = 30s;
         }
     };
     server.verify();

@@ -1,0 +1,10 @@
+use mock_runtime::mock_server;
+
+fn main() {
+    let server = mock_server! {
+        conn {
+            deadline 1s { recv "x"; }
+        }
+    };
+    server.verify();
+}
