@@ -120,6 +120,8 @@ pub(crate) enum Reason {
     JsonType(&'static str),
     /// What serde_json says.
     InvalidJson(String),
+    /// Arrays and objects nest deeper than this.
+    JsonTooDeep(u32),
     /// A JSON text has another value at `path`.
     Json {
         path: String,

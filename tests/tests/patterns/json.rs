@@ -1,6 +1,7 @@
 //! The `json` term.
 
 use mock_runtime::FailureKind::{Mismatch, Timeout, UnexpectedData};
+use mock_tests::mentions;
 use serde_json::json;
 
 #[test]
@@ -148,4 +149,51 @@ fn a_float_is_received_as_it_was_sent() {
     case! { recv json [-2.320_210_656_051_795_6e107]; }
         .accepts("[-2.3202106560517956e107]")
         .rejects("[-2.32e107]");
+}
+
+#[test]
+fn a_double_is_not_its_neighbour() {
+    case! { recv json [0.979621595650686]; }.accepts("[0.979621595650686]").rejects("[0.9796215956506859]");
+    case! { recv json [0.9796215956506859]; }
+        .accepts("[9796215956506859e-16]")
+        .rejects("[0.979621595650686]");
+    case! { recv json [1.0]; }
+        .accepts("[1.00000000000000011102230246251565404236316680908203125]")
+        .rejects("[1.00000000000000011102230246251565404236316680908203126]");
+}
+
+#[test]
+fn the_largest_and_smallest_doubles_are_read_in_any_spelling() {
+    for double in [f64::MAX, f64::MIN, f64::MIN_POSITIVE, 5e-324] {
+        case! { recv json [double]; }.accepts(format!("[{double:e}]")).accepts(format!("[{double}]"));
+    }
+    case! { recv json; }.fails("[1.7976931348623159e308]", Mismatch).fails("[1e999]", Mismatch);
+}
+
+#[test]
+fn each_captured_number_stays_in_its_place() {
+    case! { recv value @ json; send json (value); }.answers(
+        r#"{"z":0.5,"1.5\"2.5":[7,-0,"\\",-3,true,2.5E1],"z":0.9796215956506859,"a":18446744073709551615}"#,
+        r#"{"1.5\"2.5":[7,-0.0,"\\",-3,true,25.0],"a":18446744073709551615,"z":0.9796215956506859}"#,
+    );
+}
+
+#[test]
+fn an_f32_matches_its_short_and_its_widened_spelling_and_is_sent_widened() {
+    case! { let celsius: f32 = 21.3; recv json { "t": [celsius] }; send json (celsius); }
+        .answers(r#"{"t":[21.3]}"#, "21.299999237060547")
+        .answers(r#"{"t":[21.299999237060547]}"#, "21.299999237060547")
+        .rejects(r#"{"t":[21.300001]}"#)
+        .rejects(r#"{"t":[21.2999993]}"#);
+    case! { recv json [21.3]; }.rejects("[21.299999237060547]");
+}
+
+#[test]
+fn json_nests_127_deep_and_the_report_names_that_limit() {
+    let nested = |depth: usize| format!("{}0.1{}", r#"{"a":"#.repeat(depth), "}".repeat(depth));
+    for case in [case! { recv json, "\n"; }, case! { recv line json; }, case! { serve { line json; } }] {
+        case.accepts(nested(127) + "\n").fails(nested(128) + "\n", Mismatch);
+        mentions(case.play([nested(128).as_bytes()]).report(), &["more than 127 deep", "limit of `json`"]);
+    }
+    case! { recv json; }.rejects("[".repeat(128));
 }

@@ -120,6 +120,9 @@ pub(super) fn flaw(reason: &Reason) -> String {
         Reason::Regex => "the regex cannot match this byte".into(),
         Reason::JsonType(name) => format!("expected a JSON {name}"),
         Reason::InvalidJson(ref error) => format!("invalid JSON: {error}"),
+        Reason::JsonTooDeep(most) => {
+            format!("this nests more than {most} deep, which is the limit of `json`")
+        }
         Reason::Expected(_) | Reason::Surplus | Reason::Json { .. } => "the bytes differ".into(),
     }
 }

@@ -1,6 +1,7 @@
 //! Matches a JSON text by value. The parsing is serde_json's.
 
 mod compare;
+mod floats;
 mod number;
 mod scanner;
 mod syntax;

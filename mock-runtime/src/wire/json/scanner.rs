@@ -1,11 +1,9 @@
 //! Finds where a JSON text ends, and has an unfinished one checked at a cost linear in its length.
 
-use super::syntax::reject_bad_start;
+use super::floats::is_in_number;
+use super::syntax::{DEEPEST, reject_bad_start};
 use crate::text::is_json_space;
 use crate::wire::outcome::{Halt, View};
-
-/// serde_json refuses to nest deeper.
-const DEEPEST: u32 = 127;
 
 /// A check within one long string, number or run of white space parses all of it again. Each look and
 /// each new byte earns some bytes of that.
@@ -82,8 +80,7 @@ impl Scanner {
     }
 
     fn end_of_number(&self, text: &[u8]) -> Option<usize> {
-        let is_past = |&at: &usize| !matches!(text[at], b'0'..=b'9' | b'.' | b'e' | b'E' | b'+' | b'-');
-        (self.scanned.max(1)..text.len()).find(is_past)
+        (self.scanned.max(1)..text.len()).find(|&at| !is_in_number(text[at]))
     }
 
     fn follow(&mut self, text: &[u8]) -> Option<usize> {

@@ -18,7 +18,8 @@ fn matches(expected: &Value, text: &str) -> bool {
 
 #[test]
 fn numbers_are_compared_by_value_and_an_integer_is_no_float() {
-    let table: [(Value, &[&str], &[&str]); 7] = [
+    let table: [(Value, &[&str], &[&str]); 8] = [
+        (json!(0.979621595650686), &["0.979621595650686", "979621595650686e-15"], &["0.9796215956506859"]),
         (json!(1), &["1"], &["1.0", "1e0", "2"]),
         (json!(1.0), &["1.0", "1.00", "1e0", "10E-1", "1.00000000000000000001"], &["1", "1.1"]),
         (json!(0), &["0"], &["-0", "0.0"]),
@@ -42,6 +43,13 @@ fn a_number_that_is_too_large_for_a_float_is_invalid() {
     for (text, is_valid) in [("[1e308]", true), ("[1e999]", false), ("{\"a\":[-1e999]}", false)] {
         assert_eq!(passes(mock_server! { conn { recv json; } }, text), is_valid, "{text}");
     }
+}
+
+#[test]
+fn an_f32_matches_what_serde_json_writes_for_it() {
+    assert!(matches(&json!(21.3_f32), &serde_json::to_string(&21.3_f32).unwrap()));
+    assert!(matches(&json!(21.3_f32), &json!(21.3_f32).to_string()));
+    assert!(!matches(&json!(21.3_f32), "21.300001"));
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Seeded property tests.
 
 mod encodings;
+mod floats;
 mod hostile;
 mod loops;
 mod splits;
