@@ -5,7 +5,7 @@ use std::sync::{Arc, LazyLock, Mutex};
 
 use rcgen::{
     BasicConstraints, CertificateParams, CertifiedIssuer, DnType, ExtendedKeyUsagePurpose, IsCa, KeyPair,
-    KeyUsagePurpose, date_time_ymd,
+    KeyUsagePurpose, PKCS_ECDSA_P256_SHA256, date_time_ymd,
 };
 use rustls::crypto::{self, CryptoProvider};
 use rustls::pki_types::{CertificateDer, PrivateKeyDer, PrivatePkcs8KeyDer};
@@ -36,13 +36,18 @@ pub(super) fn provider() -> Arc<CryptoProvider> {
     Arc::new(default_provider())
 }
 
+/// Of the curves, RFC 8446 obliges a client to know only P-256, and rcgen's default depends on its version.
+fn new_key() -> Result<KeyPair, rcgen::Error> {
+    KeyPair::generate_for(&PKCS_ECDSA_P256_SHA256)
+}
+
 impl Authority {
     fn new(name: &str) -> Self {
         let mut params = CertificateParams::default();
         params.distinguished_name.push(DnType::CommonName, name);
         params.is_ca = IsCa::Ca(BasicConstraints::Unconstrained);
         params.key_usages = vec![KeyUsagePurpose::KeyCertSign, KeyUsagePurpose::CrlSign];
-        Self(KeyPair::generate().and_then(|key| CertifiedIssuer::self_signed(params, key)).expect(SOUND))
+        Self(new_key().and_then(|key| CertifiedIssuer::self_signed(params, key)).expect(SOUND))
     }
 
     pub(super) fn issue(
@@ -62,7 +67,7 @@ impl Authority {
         if expired {
             params.not_after = date_time_ymd(2001, 1, 1);
         }
-        let key = KeyPair::generate()?;
+        let key = new_key()?;
         let certificate = params.signed_by(&key, &self.0)?;
         Ok((vec![certificate.der().clone()], PrivatePkcs8KeyDer::from(key.serialize_der()).into()))
     }

@@ -6,10 +6,12 @@ use std::sync::Arc;
 use mock_runtime::tls::{self, Tls};
 use mock_runtime::{FailureKind, MockServer, mock_server};
 use mock_tests::{connect, expect, fails, mentions};
+use rustls::crypto::CryptoProvider;
 use rustls::pki_types::CertificateDer;
 use rustls::pki_types::pem::PemObject;
 use rustls::{
-    AlertDescription, CertificateError, ClientConfig, HandshakeKind, ProtocolVersion, ServerConfig,
+    AlertDescription, CertificateError, ClientConfig, HandshakeKind, ProtocolVersion, RootCertStore,
+    ServerConfig, SignatureScheme, SupportedProtocolVersion,
 };
 
 use super::{connect_securely, handshake, provider, tls_1_2_config, trusting_client};
@@ -44,6 +46,40 @@ fn the_default_certificate_covers_every_name_for_loopback() {
         expect(&mut handshake(&server, tls::client_config(), name).unwrap(), "hi");
     }
     server.verify();
+}
+
+/// A client that can check signatures of this one scheme, in certificates and in the handshake.
+fn knowing_only(scheme: SignatureScheme, version: &'static SupportedProtocolVersion) -> Arc<ClientConfig> {
+    let mut provider: CryptoProvider = Arc::unwrap_or_clone(provider());
+    let algorithms = &mut provider.signature_verification_algorithms;
+    let known = algorithms.mapping.iter().find(|(known, _)| *known == scheme).unwrap();
+    // The first is on the scheme's own curve, and the others are for TLS 1.2.
+    algorithms.all = &known.1[..1];
+    algorithms.mapping = vec![(scheme, algorithms.all)].leak();
+    let mut roots = RootCertStore::empty();
+    roots.add(tls::ca_der()).unwrap();
+    let builder = ClientConfig::builder_with_provider(provider.into()).with_protocol_versions(&[version]);
+    builder.unwrap().with_root_certificates(roots).with_no_client_auth().into()
+}
+
+#[test]
+fn a_client_needs_only_the_curve_that_rfc_8446_demands() {
+    for version in rustls::ALL_VERSIONS {
+        let server = mock_server! { conn { starttls; send "hi"; } conn { starttls rejected; } };
+        let minimal = knowing_only(SignatureScheme::ECDSA_NISTP256_SHA256, version);
+        expect(&mut handshake(&server, minimal, "localhost").unwrap(), "hi");
+        let other = knowing_only(SignatureScheme::ECDSA_NISTP384_SHA384, version);
+        handshake(&server, other, "localhost").unwrap_err();
+        server.verify();
+    }
+}
+
+#[test]
+fn a_clients_identity_is_on_that_curve_too() {
+    for (_, key) in [tls::client_identity(), tls::client_identity_named("other")] {
+        let key = provider().key_provider.load_private_key(key).unwrap();
+        assert!(key.choose_scheme(&[SignatureScheme::ECDSA_NISTP256_SHA256]).is_some());
+    }
 }
 
 #[test]
