@@ -1,6 +1,7 @@
 //! Turns a request that has matched into an `http::Request`. That never fails, so it changes no verdict.
 
-use std::fmt::{self, Write};
+use std::fmt;
+use std::io::Write;
 
 use http::{HeaderName, HeaderValue, Method, Request, Uri, Version};
 
@@ -19,7 +20,7 @@ impl Received {
         let (mut request, (method, target)) =
             (Request::new(Capture::new(body)), line.method_and_target(bytes));
         *request.method_mut() = Method::from_bytes(method).expect(CHECKED);
-        *request.uri_mut() = Uri::try_from(target).unwrap_or_else(|_| escaped(target));
+        *request.uri_mut() = Uri::try_from(target).unwrap_or_else(|_| repaired(target));
         *request.version_mut() = if line.is_old() { Version::HTTP_10 } else { Version::HTTP_11 };
         for field in fields {
             let name: HeaderName = HeaderName::from_bytes(field.name(bytes)).expect(CHECKED);
@@ -33,18 +34,28 @@ impl Received {
     }
 }
 
-/// A target that is no URI, as a path in which the bytes that a URI cannot have are percent-encoded.
-fn escaped(target: &[u8]) -> Uri {
-    let mut path = String::from(if target.starts_with(b"/") { "" } else { "/" });
-    for &byte in target {
+/// A target that is no URI. It keeps its scheme and authority if those are sound, and is otherwise a path.
+fn repaired(target: &[u8]) -> Uri {
+    let absolute = || {
+        let authority: usize = memchr::memmem::find(target, b"://")? + "://".len();
+        let path: usize = authority + memchr::memchr3(b'/', b'?', b'#', &target[authority..])?;
+        escaped(str::from_utf8(&target[..path]).ok()?, &target[path..]).filter(|uri| uri.scheme().is_some())
+    };
+    absolute().or_else(|| escaped("", target)).expect(CHECKED)
+}
+
+/// Appends a path and query to `origin`, and percent-encodes the bytes that a URI cannot have there.
+fn escaped(origin: &str, path: &[u8]) -> Option<Uri> {
+    let mut uri: Vec<u8> = [origin, if path.starts_with(b"/") { "" } else { "/" }].concat().into();
+    for &byte in path {
         if byte.is_ascii_alphanumeric() || b"!$%&'()*+,-./:;=?@_~".contains(&byte) {
-            path.push(byte.into());
+            uri.push(byte);
         } else {
-            let _ = write!(path, "%{byte:02X}");
+            let _ = write!(uri, "%{byte:02X}");
         }
     }
-    path.truncate(LONGEST - 1);
-    Uri::try_from(path).expect(CHECKED)
+    uri.truncate(LONGEST - 1);
+    Uri::try_from(uri).ok()
 }
 
 impl Value for Received {}

@@ -101,6 +101,26 @@ fn capturing_never_changes_the_verdict() {
 }
 
 #[test]
+fn an_absolute_target_keeps_its_parts_whatever_its_path_and_query_hold() {
+    let parts = case! {
+        recv request @ http;
+        let uri = request.uri();
+        send format!("{:?} {:?} {} {:?}", uri.scheme_str(), uri.authority(), uri.path(), uri.query());
+    };
+    for (target, expected) in [
+        ("http://shop.test/find?q=\"tea\"", r#"Some("http") Some(shop.test) /find Some("q=%22tea%22")"#),
+        ("https://u@[::1]:8/<a>", r#"Some("https") Some(u@[::1]:8) /%3Ca%3E None"#),
+        ("ws://h?<", r#"Some("ws") Some(h) / Some("%3C")"#),
+        ("/go?to=http://h/<", r#"None None /go Some("to=http://h/%3C")"#),
+        ("http://<h>/a", "None None /http://%3Ch%3E/a None"),
+    ] {
+        parts.answers(format!("GET {target} HTTP/1.1\r\n\r\n"), expected);
+    }
+    let long = format!("GET http://h/{} HTTP/1.1\r\n\r\n", "<".repeat(30_000));
+    case! { recv request @ http if request.uri().host() == Some("h"); }.accepts(long);
+}
+
+#[test]
 fn requests_work_in_arms_and_frames_and_beside_other_terms() {
     case! {
         serve {
