@@ -1,8 +1,8 @@
 //! A report names the part of a request that differs, and shows the request.
 
-use mock_runtime::FailureKind::{BufferLimit, Code, Mismatch, Timeout};
-use mock_runtime::mock_server;
-use mock_tests::mentions;
+use mock_runtime::FailureKind::{BufferLimit, ClientClosed, Code, Mismatch, Timeout};
+use mock_runtime::{Script, mock_script, mock_server};
+use mock_tests::{fails, mentions, say};
 
 use crate::support::{provoke, snapshot};
 
@@ -69,6 +69,31 @@ fn a_client_that_waits_for_100_continue() {
         "PUT / HTTP/1.1\r\nExpect: 100-continue\r\nContent-Length: 3\r\n\r\n",
         Timeout
     ));
+}
+
+#[test]
+fn a_client_that_gave_up_on_100_continue_is_explained_in_every_step_that_receives() {
+    let count_hints = |script: &Script, request: &str| {
+        let server = mock_server! { conn { run (script); } };
+        drop(say(&server, request));
+        fails(server, ClientClosed).to_string().matches("`send http 100;`").count()
+    };
+    for script in [
+        mock_script! { recv http; },
+        mock_script! { recv { http "GET /"; http "PUT /"; } },
+        mock_script! { unordered { http "PUT /"; http ["PUT ", ..]; } },
+        mock_script! { serve { http "PUT /"; http ["PUT ", ..]; } },
+    ] {
+        for (request, hints) in [
+            ("PUT / HTTP/1.1\r\nExpect: 100-continue\r\nContent-Length: 9\r\n\r\n", 1),
+            ("\r\nPUT / HTTP/1.1\nexpect:100-Continue \nTransfer-Encoding: chunked\n\n", 1),
+            ("PUT / HTTP/1.1\r\nExpect: 100-continue\r\nContent-Length: 9\r\n\r\na\r\n\r\n", 0),
+            ("PUT / HTTP/1.1\r\nExpect: 100-continue\r\n", 0),
+            ("PUT / HTTP/1.1\r\nContent-Length: 9\r\n\r\n", 0),
+        ] {
+            assert_eq!(count_hints(&script, request), hints, "{script:?} on {request:?}");
+        }
+    }
 }
 
 #[test]

@@ -102,13 +102,18 @@ fn plain(bytes: &[u8]) -> String {
     String::from_utf8_lossy(shown).replace("\r\n", "\n").trim_end_matches('\n').to_owned() + more
 }
 
-/// For a request that has got no further than this stage.
-pub(super) fn awaits_continue(stage: Stage, message: &[u8]) -> Advice {
-    let is_asking = |line: &[u8]| line.trim_ascii_end().eq_ignore_ascii_case(b"expect: 100-continue");
-    (matches!(stage, Stage::Body(_) | Stage::Chunks)
-        && message.ends_with(b"\r\n\r\n")
-        && message.split(|&byte| byte == b'\n').any(is_asking))
-    .then_some(
+/// For a message of which more was needed.
+pub(super) fn awaits_continue(message: &[u8]) -> Advice {
+    let mut lines = message.trim_ascii_start().split_inclusive(|&byte| byte == b'\n');
+    let is_asking = |line: &[u8]| {
+        line.split_at_checked("expect:".len()).is_some_and(|(name, value)| {
+            name.eq_ignore_ascii_case(b"expect:") && value.trim_ascii().eq_ignore_ascii_case(b"100-continue")
+        })
+    };
+    let is_empty = |line: &[u8]| matches!(line, b"\n" | b"\r\n");
+    let has_asked: bool = lines.clone().any(is_asking);
+    let ends_with_head: bool = lines.any(is_empty) && lines.next().is_none();
+    (has_asked && ends_with_head).then_some(
         "the client waits for `100 Continue` before it sends the body: write `recv http head ..;` and \
          `send http 100;`, and then receive the body",
     )

@@ -215,7 +215,7 @@ fn why_unfinished(message: &Message, need: &Need, expected: Option<&[u8]>) -> ca
         (Need::Eof, _) => cause::waits_for_eof(latest),
         (Need::RestOfLine, None) => cause::no_line_ending(latest),
         #[cfg(feature = "http")]
-        (Need::Http(stage), _) => http::awaits_continue(*stage, &message.0),
+        (Need::Http(_), _) => http::awaits_continue(&message.0),
         _ => None,
     }
 }
@@ -244,6 +244,10 @@ fn choice(mut text: Description, message: &Message, arms: &[(&'static Site, ArmS
             ArmState::NotCome => "has not come".into(),
         };
         text = text.with(Detail::Arm(site, standing));
+    }
+    #[cfg(feature = "http")]
+    if arms.iter().any(|(_, state)| matches!(state, ArmState::Closed)) {
+        text = text.suspect(http::awaits_continue(&message.0));
     }
     // While an arm still waits for more, it is closer than any that has failed.
     let closest = closest.filter(|_| text.kind == FailureKind::Mismatch);
