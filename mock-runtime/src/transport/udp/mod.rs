@@ -1,5 +1,7 @@
 //! Datagrams, sorted by their senders into connections.
 
+mod drops;
+mod line;
 mod peer;
 mod port;
 mod sorter;

@@ -2,7 +2,7 @@
 
 use std::any::Any;
 use std::io::{self, ErrorKind};
-use std::net::{Shutdown, SocketAddr};
+use std::net::{IpAddr, Shutdown, SocketAddr, UdpSocket};
 use std::sync::Arc;
 use std::task::{Poll, Waker};
 use std::time::Instant;
@@ -100,6 +100,18 @@ impl Carrier for Peer {
     }
 
     fn addresses(&self) -> Option<(SocketAddr, SocketAddr)> {
-        Some((reachable(self.port.socket().local_addr().ok()?), self.address))
+        let mut local: SocketAddr = self.port.socket().local_addr().ok()?;
+        // Which address a datagram was sent to is known only through an option that socket2 cannot set.
+        if local.ip().is_unspecified() {
+            local.set_ip(source_towards(self.address, local.ip()).unwrap_or(reachable(local).ip()));
+        }
+        Some((local, self.address))
     }
+}
+
+/// The address from which a socket on this wildcard answers a peer. Nothing is sent.
+fn source_towards(peer: SocketAddr, wildcard: IpAddr) -> io::Result<IpAddr> {
+    let probe = UdpSocket::bind((wildcard, 0))?;
+    probe.connect(peer)?;
+    Ok(probe.local_addr()?.ip().to_canonical())
 }

@@ -8,10 +8,12 @@ use std::task::{Context, Poll, Waker};
 use socket2::{SockRef, Type};
 use tokio::io::Interest;
 
+use super::drops::count_drops;
 use super::peer::Peer;
 use super::sorter::Sorter;
 use crate::platform::is_about_earlier_datagram;
 use crate::sync::lock;
+use crate::text::count;
 use crate::transport::carrier::{Carrier, Listener};
 use crate::transport::overlap::forbid_overlap;
 
@@ -20,12 +22,18 @@ const BUFFER_SIZE: usize = 8 << 20;
 /// More than that buffer holds, so only a client that is still sending reaches it.
 const MOST_PER_TURN: usize = 32 * 1024;
 const LONGEST_DATAGRAM: usize = 64 * 1024;
+/// About what a datagram takes of that buffer besides its bytes.
+const OVERHEAD: usize = 2048;
 
 pub(super) struct Port {
     socket: UdpSocket,
     /// A second handle, to wait with, and the waker of the server's loop. It is made on the server's runtime.
     watched: OnceLock<(tokio::net::UdpSocket, Waker)>,
     inbox: Mutex<(Sorter, Vec<u8>)>,
+    /// The size of the receive buffer, as the system has granted it.
+    room: usize,
+    /// How many datagrams the system had dropped when that was first noticed.
+    dropped: OnceLock<usize>,
 }
 
 /// Takes the port. Datagrams wait in it until the server runs.
@@ -37,8 +45,11 @@ pub(crate) fn listen_for_datagrams(address: SocketAddr) -> io::Result<(Box<dyn L
     let options = SockRef::from(&socket);
     (0..8).any(|halvings| options.set_recv_buffer_size(BUFFER_SIZE >> halvings).is_ok());
     let _ = options.set_send_buffer_size(4 * LONGEST_DATAGRAM);
-    let (address, inbox) = (socket.local_addr()?, Mutex::new((Sorter::default(), vec![0; LONGEST_DATAGRAM])));
-    Ok((Box::new(Arc::new(Port { socket, watched: OnceLock::new(), inbox })), address))
+    let room: usize = options.recv_buffer_size()?;
+    let address: SocketAddr = socket.local_addr()?;
+    let inbox = Mutex::new((Sorter::default(), vec![0; LONGEST_DATAGRAM]));
+    let port = Port { socket, watched: OnceLock::new(), inbox, room, dropped: OnceLock::new() };
+    Ok((Box::new(Arc::new(port)), address))
 }
 
 impl Port {
@@ -56,17 +67,41 @@ impl Port {
         result
     }
 
-    /// Sorts all that has arrived. The server's loop is woken when more does.
+    /// Sorts all that has arrived, and fails from the time when any was lost. The server's loop is woken when
+    /// more comes.
     pub(super) fn read_all(&self) -> io::Result<()> {
         let Some((watched, server)) = self.watched.get() else { return Ok(()) };
+        // Asking is slow, so it is done only if the buffer can have been full, with a wide margin.
+        if self.drain(watched, server)? > self.room / 4
+            && !self.with_sorter(|sorter| sorter.is_closing())
+            && let Some(dropped @ 1..) = count_drops(self.socket.local_addr()?)
+        {
+            self.dropped.get_or_init(|| dropped);
+            server.wake_by_ref();
+        }
+        let Some(&dropped) = self.dropped.get() else { return Ok(()) };
+        Err(io::Error::other(format!(
+            "the system dropped {} unseen, since the receive buffer of {} bytes was full; let the client \
+             wait for replies, or raise the sysctl `net.core.rmem_max`",
+            count(dropped, "datagram"),
+            self.room
+        )))
+    }
+
+    /// Empties the receive buffer, and gives about how much of it the datagrams took.
+    fn drain(&self, watched: &tokio::net::UdpSocket, server: &Waker) -> io::Result<usize> {
         let (sorter, buffer) = &mut *lock(&self.inbox);
+        let mut taken: usize = 0;
         for _ in 0..MOST_PER_TURN {
             match self.socket.recv_from(buffer) {
-                Ok((size, sender)) => sorter.add(sender, &buffer[..size]),
+                Ok((size, sender)) => {
+                    sorter.add(sender, &buffer[..size]);
+                    taken += size + OVERHEAD;
+                }
                 Err(error) if error.kind() == ErrorKind::WouldBlock => {
                     let _ = watched.try_io(Interest::READABLE, || Err::<(), io::Error>(error));
                     if watched.poll_recv_ready(&mut Context::from_waker(server))?.is_pending() {
-                        return Ok(());
+                        return Ok(taken);
                     }
                     break;
                 }
@@ -76,7 +111,7 @@ impl Port {
             }
         }
         server.wake_by_ref();
-        Ok(())
+        Ok(taken)
     }
 }
 

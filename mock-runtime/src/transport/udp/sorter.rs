@@ -5,19 +5,21 @@ use std::net::SocketAddr;
 use std::task::Waker;
 use std::time::Instant;
 
+use super::line::Line;
 use crate::report::Place;
 
 #[derive(Default)]
 pub(super) struct Sorter {
     senders: BTreeMap<SocketAddr, Sender>,
-    /// The senders whose datagrams begin a connection, oldest first.
-    unaccepted: VecDeque<SocketAddr>,
+    line: Line,
     /// The server wants no new connection, so a datagram counts only for one that is under way.
     is_closing: bool,
 }
 
 struct Datagram {
     bytes: Vec<u8>,
+    /// Its place in the order of arrival, over all senders.
+    number: u64,
     /// When the server took it from the system.
     read_at: Instant,
     /// It came after the server began to close.
@@ -47,12 +49,18 @@ impl Sorter {
         if !sender.has_connection && is_late {
             return;
         }
-        sender.waiting.push_back(Datagram { bytes: datagram.to_vec(), read_at: Instant::now(), is_late });
+        let number: u64 = self.line.add_datagram();
+        sender.waiting.push_back(Datagram {
+            bytes: datagram.to_vec(),
+            number,
+            read_at: Instant::now(),
+            is_late,
+        });
         sender.size += datagram.len().max(1);
         sender.arrived += 1;
         sender.script.take().into_iter().for_each(Waker::wake);
         if !std::mem::replace(&mut sender.has_connection, true) {
-            self.unaccepted.push_back(address);
+            self.line.add_connection(number, address);
         }
     }
 
@@ -60,12 +68,16 @@ impl Sorter {
         self.is_closing = true;
     }
 
+    pub(super) fn is_closing(&self) -> bool {
+        self.is_closing
+    }
+
     pub(super) fn has_unaccepted(&self) -> bool {
-        !self.unaccepted.is_empty()
+        !self.line.is_empty()
     }
 
     pub(super) fn accept(&mut self) -> Option<SocketAddr> {
-        self.unaccepted.pop_front()
+        self.line.next_connection()
     }
 
     /// The oldest datagram of a sender, which stays until it is [removed](Self::remove).
@@ -80,11 +92,14 @@ impl Sorter {
 
     pub(super) fn remove(&mut self, address: SocketAddr) {
         let sender: &mut Sender = self.sender(address);
-        sender.size -= sender.waiting.pop_front().map_or(0, |datagram| datagram.bytes.len().max(1));
+        let Some(datagram) = sender.waiting.pop_front() else { return };
+        sender.size -= datagram.bytes.len().max(1);
+        self.line.remove_datagram(datagram.number);
     }
 
     /// The size of what waits for a sender's script, which is woken when more comes.
     pub(super) fn watch(&mut self, address: SocketAddr, waker: &Waker) -> usize {
+        self.line.note_script_ran();
         let sender: &mut Sender = self.sender(address);
         sender.script = Some(waker.clone());
         sender.size
@@ -101,15 +116,17 @@ impl Sorter {
 
     /// Ends a sender's connection. What is still waiting begins the next.
     pub(super) fn end(&mut self, address: SocketAddr, place: Place) {
-        let sender: &mut Sender = self.sender(address);
-        while let Some(Datagram { bytes: late, is_late: true, .. }) = sender.waiting.back() {
-            sender.size -= late.len().max(1);
+        let sender: &mut Sender = self.senders.entry(address).or_default();
+        while let Some(Datagram { bytes, number, is_late: true, .. }) = sender.waiting.back() {
+            sender.size -= bytes.len().max(1);
+            self.line.remove_datagram(*number);
             sender.waiting.pop_back();
         }
-        (sender.ended, sender.script, sender.has_connection) =
-            (Some(place), None, !sender.waiting.is_empty());
-        if sender.has_connection {
-            self.unaccepted.push_back(address);
+        sender.ended = Some(place);
+        sender.script = None;
+        sender.has_connection = !sender.waiting.is_empty();
+        if let Some(opening) = sender.waiting.front() {
+            self.line.add_connection(opening.number, address);
         }
     }
 

@@ -1,7 +1,15 @@
 //! Datagrams, under the same scripts and verdicts as streams.
 
+#[macro_use]
+mod stalled;
+
 mod connections;
 mod datagrams;
+#[cfg(target_os = "linux")]
+mod drops;
+mod order;
+#[cfg(target_os = "linux")]
+mod wildcard;
 
 use std::net::UdpSocket;
 
