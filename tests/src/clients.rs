@@ -6,17 +6,20 @@ use std::thread;
 use std::time::Duration;
 
 use mock_runtime::MockServer;
+use socket2::{Domain, SockRef, Socket, Type};
 
 use crate::PATIENCE;
 
 /// Connects a plain client that sends each write at once.
 #[track_caller]
 pub fn connect(server: &MockServer) -> TcpStream {
-    let client = TcpStream::connect(server.addr()).expect("the server listens");
+    // The options come first, since macOS refuses them once the server has reset the connection.
+    let client = Socket::new(Domain::for_address(server.addr()), Type::STREAM, None).unwrap();
     client.set_read_timeout(Some(PATIENCE)).unwrap();
     client.set_write_timeout(Some(PATIENCE)).unwrap();
-    client.set_nodelay(true).unwrap();
-    client
+    client.set_tcp_nodelay(true).unwrap();
+    client.connect(&server.addr().into()).expect("the server listens");
+    client.into()
 }
 
 /// Connects and sends `request`, keeping the connection open.
@@ -69,7 +72,10 @@ fn is_windows_abort(error: &io::Error) -> bool {
 
 /// Closes with a RST.
 pub fn reset(client: TcpStream) {
-    socket2::SockRef::from(&client).set_linger(Some(Duration::ZERO)).unwrap();
+    // macOS refuses the option if the connection is already over, and then there is nothing to reset.
+    if let Err(error) = SockRef::from(&client).set_linger(Some(Duration::ZERO)) {
+        assert!(cfg!(target_vendor = "apple") && error.kind() == ErrorKind::InvalidInput, "{error}");
+    }
 }
 
 /// Writes `message` again and again until the server has gone.

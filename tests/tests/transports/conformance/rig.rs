@@ -7,7 +7,7 @@ use mock_runtime::{Failure, FailureKind, Memory, MockServer, Script, Transcript,
 use mock_tests::tls_client::secure_async;
 use mock_tests::{PATIENCE, PIECE};
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
-use tokio::net::TcpStream;
+use tokio::net::TcpSocket;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Transport {
@@ -62,8 +62,10 @@ macro_rules! whichever {
 impl Rig {
     pub(super) async fn connect(&self) -> io::Result<Client> {
         let tcp = async |server: &MockServer| {
-            let stream = TcpStream::connect(server.addr()).await?;
-            stream.set_nodelay(true).map(|()| stream)
+            // macOS refuses an option once the server has reset the connection.
+            let socket = TcpSocket::new_v4()?;
+            socket.set_nodelay(true)?;
+            socket.connect(server.addr()).await
         };
         Ok(Client(match self {
             Self::Tcp(server) => Box::new(tcp(server).await?),
