@@ -40,7 +40,15 @@
 
 // Features use parts of the layers below them. The build with all of them finds what is really unused.
 #![cfg_attr(
-    not(all(feature = "http", feature = "json", feature = "regex", feature = "sweep", feature = "__tls")),
+    not(all(
+        feature = "codec",
+        feature = "http",
+        feature = "json",
+        feature = "record",
+        feature = "regex",
+        feature = "sweep",
+        feature = "__tls"
+    )),
     allow(dead_code, unused_imports)
 )]
 
@@ -73,7 +81,7 @@ pub mod docs;
 #[cfg(feature = "__tls")]
 pub mod tls;
 
-pub use handle::{Memory, MockServer, Tcp, Udp, Unix};
+pub use handle::{HasAddress, Memory, MockServer, Tcp, Udp, Unix};
 #[cfg(feature = "http")]
 pub use http;
 #[cfg(feature = "record")]

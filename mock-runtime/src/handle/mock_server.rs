@@ -40,19 +40,35 @@ pub struct Udp {
     pub(super) address: SocketAddr,
 }
 
-/// The transports that have an IP address and a port: [`Tcp`] and [`Udp`].
-pub trait HasAddress {
-    /// As it is bound.
+/// The transports that have an IP address and a port: [`Tcp`] and [`Udp`]. No other type can implement it.
+///
+/// ```
+/// use mock_runtime::{HasAddress, MockServer, mock_server};
+///
+/// fn flag<T: HasAddress>(server: &MockServer<T>) -> String {
+///     format!("--port={}", server.port())
+/// }
+/// assert!(flag(&mock_server! {}).starts_with("--port="));
+/// assert!(flag(&mock_server! { transport = udp; }).starts_with("--port="));
+/// ```
+pub trait HasAddress: Bound {}
+
+impl HasAddress for Tcp {}
+impl HasAddress for Udp {}
+
+/// Seals [`HasAddress`], since it is not exported.
+pub trait Bound {
+    /// The address as it is bound.
     fn address(&self) -> SocketAddr;
 }
 
-impl HasAddress for Tcp {
+impl Bound for Tcp {
     fn address(&self) -> SocketAddr {
         self.address
     }
 }
 
-impl HasAddress for Udp {
+impl Bound for Udp {
     fn address(&self) -> SocketAddr {
         self.address
     }
@@ -114,10 +130,7 @@ impl<T> MockServer<T> {
     #[track_caller]
     pub fn verify_async(self) -> impl Future<Output = Transcript> {
         let caller: &Location<'_> = Location::caller();
-        async move {
-            let verdict: Result<Transcript, Failure> = self.finished().await;
-            verdict.unwrap_or_else(|failure| panic!("{failure}\n\n`verify_async` was called at {caller}"))
-        }
+        async move { or_panic_for(self.try_verify_async().await, "verify_async", caller) }
     }
 
     /// As [`try_verify`](Self::try_verify), without blocking. It works on any executor.
@@ -127,8 +140,17 @@ impl<T> MockServer<T> {
     /// # Errors
     ///
     /// The first failure.
-    pub async fn finished(mut self) -> Result<Transcript, Failure> {
+    pub async fn try_verify_async(mut self) -> Result<Transcript, Failure> {
         self.control.verdict_async().await
+    }
+
+    /// Another name for [`try_verify_async`](Self::try_verify_async).
+    ///
+    /// # Errors
+    ///
+    /// The first failure.
+    pub async fn finished(self) -> Result<Transcript, Failure> {
+        self.try_verify_async().await
     }
 
     /// Stops the server with no verdict.
@@ -156,16 +178,27 @@ impl<T> MockServer<T> {
     /// With the report, if the server fails or stands still first.
     #[track_caller]
     pub fn wait(&self, name: impl AsRef<str>) {
-        or_panic(self.control.wait(name.as_ref()));
+        or_panic(self.try_wait(name));
+    }
+
+    /// As [`wait`](Self::wait), without the panic.
+    ///
+    /// # Errors
+    ///
+    /// The failure, if the server fails or stands still first. The verdict gives it again.
+    pub fn try_wait(&self, name: impl AsRef<str>) -> Result<(), Failure> {
+        self.control.wait(name.as_ref())
     }
 
     /// As [`wait`](Self::wait), without blocking. It works on any executor, and is cancel safe.
     ///
     /// # Panics
     ///
-    /// With the report, if the server fails or stands still first.
-    pub async fn wait_async(&self, name: impl AsRef<str>) {
-        or_panic(self.control.wait_async(name.as_ref()).await);
+    /// With the report and the line of this call, if the server fails or stands still first.
+    #[track_caller]
+    pub fn wait_async(&self, name: impl AsRef<str>) -> impl Future<Output = ()> {
+        let caller: &Location<'_> = Location::caller();
+        async move { or_panic_for(self.control.wait_async(name.as_ref()).await, "wait_async", caller) }
     }
 }
 
@@ -196,8 +229,17 @@ impl<T: HasAddress> MockServer<T> {
     }
 
     /// `redis://127.0.0.1:4000` for the scheme `redis`, with no trailing slash.
+    ///
+    /// # Panics
+    ///
+    /// If it is given a path in place of a scheme.
     #[must_use]
+    #[track_caller]
     pub fn url(&self, scheme: &str) -> String {
+        assert!(
+            !scheme.starts_with('/'),
+            "`url` takes a scheme, not a path: write `server.url(\"http\") + {scheme:?}`"
+        );
         format!("{scheme}://{}", self.addr())
     }
 }
@@ -233,6 +275,11 @@ fn or_panic<T>(result: Result<T, Failure>) -> T {
         Ok(value) => value,
         Err(failure) => panic!("{failure}"),
     }
+}
+
+/// A panic in a future has no caller to blame, so its message names one.
+fn or_panic_for<T>(result: Result<T, Failure>, method: &str, caller: &Location<'_>) -> T {
+    result.unwrap_or_else(|failure| panic!("{failure}\n\n`{method}` was called at {caller}"))
 }
 
 impl<T: fmt::Debug> fmt::Debug for MockServer<T> {

@@ -9,6 +9,6 @@ mod setup;
 mod watchdog;
 
 pub use engine::Rust;
-pub use mock_server::{Memory, MockServer, Tcp, Udp, Unix};
+pub use mock_server::{HasAddress, Memory, MockServer, Tcp, Udp, Unix};
 pub(crate) use setup::GIVEN_PORT;
 pub use setup::Setup;

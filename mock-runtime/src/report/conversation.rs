@@ -26,7 +26,7 @@ pub(super) fn write_conversation(
     if let Some(focus) =
         focus.filter(|&focus| crowded && events.iter().any(|event| event.connection() == focus))
     {
-        events.retain(|event| event.connection() == focus);
+        events.retain(|event| event.connection() == focus && !event.marks_connections());
         write!(out, " (connection {} only)", focus + 1)?;
     }
     out.push('\n');

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::time::Duration;
 
-use crate::text::{excerpt, excerpt_of_end};
+use crate::text::{count, excerpt, excerpt_of_end};
 
 /// What happened in an [`Event`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -31,7 +31,8 @@ pub enum EventKind {
     TlsStarted,
     /// The connection went back to plain text.
     TlsStopped,
-    /// Bytes or events were left out here to bound the transcript's size.
+    /// Bytes, events or whole connections were left out here to bound the transcript's size. For
+    /// connections, the event has the number of the last one before the gap.
     Omitted,
 }
 
@@ -45,18 +46,29 @@ pub struct Event {
     bytes: Vec<u8>,
     /// The bytes are the end of a message whose middle was left out.
     is_end: bool,
-    /// How many events and bytes were left out here.
-    omitted: (usize, usize),
+    omitted: Omitted,
+}
+
+/// How much was left out at an event.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+struct Omitted {
+    connections: usize,
+    events: usize,
+    bytes: usize,
 }
 
 impl Event {
     pub(crate) fn new(when: (Duration, u64), connection: usize, kind: EventKind, bytes: &[u8]) -> Self {
-        Self { when, connection, kind, bytes: bytes.to_vec(), is_end: false, omitted: (0, 0) }
+        Self { when, connection, kind, bytes: bytes.to_vec(), is_end: false, omitted: Omitted::default() }
     }
 
     /// A mark, at the time of this event, for what was left out.
     pub(super) fn omission(&self, events: usize, bytes: usize) -> Self {
-        Self { omitted: (events, bytes), ..Self::new(self.when, self.connection, EventKind::Omitted, &[]) }
+        self.mark(self.connection, Omitted { connections: 0, events, bytes })
+    }
+
+    fn mark(&self, connection: usize, omitted: Omitted) -> Self {
+        Self { omitted, ..Self::new(self.when, connection, EventKind::Omitted, &[]) }
     }
 
     /// The last bytes of this event, after a gap.
@@ -88,9 +100,13 @@ impl Event {
         &self.bytes
     }
 
+    pub(super) fn marks_connections(&self) -> bool {
+        self.omitted.connections > 0
+    }
+
     /// How many events of the whole conversation this one counts as.
     pub(super) fn stands_for(&self) -> usize {
-        if self.kind == EventKind::Omitted { self.omitted.0 } else { usize::from(!self.is_end) }
+        if self.kind == EventKind::Omitted { self.omitted.events } else { usize::from(!self.is_end) }
     }
 
     /// Writes the event on one line, with about `width` columns for its bytes.
@@ -114,8 +130,13 @@ impl Event {
             EventKind::TlsStarted => write!(out, "server  starts TLS"),
             EventKind::TlsStopped => write!(out, "server  stops TLS"),
             EventKind::Omitted => match self.omitted {
-                (0, bytes) => write!(out, "...     {bytes} bytes left out"),
-                (events, bytes) => write!(out, "...     {events} events with {bytes} bytes left out"),
+                Omitted { connections: left_out @ 1.., .. } => {
+                    write!(out, "...     {} after this one left out", count(left_out, "connection"))
+                }
+                Omitted { events: 0, bytes, .. } => write!(out, "...     {bytes} bytes left out"),
+                Omitted { events, bytes, .. } => {
+                    write!(out, "...     {events} events with {bytes} bytes left out")
+                }
             },
         }
     }
@@ -144,6 +165,9 @@ impl Transcript {
     pub(crate) fn new(mut events: Vec<Event>, connections: usize, omitted_connections: usize) -> Self {
         if connections > 1 {
             events.sort_by_key(|event| event.when);
+        }
+        if omitted_connections > 0 {
+            events = with_gaps_marked(events);
         }
         Self { events, connections, omitted_connections }
     }
@@ -187,6 +211,20 @@ impl Transcript {
             omitted => writeln!(out, "  ({omitted} of {} connections left out)", self.connections),
         }
     }
+}
+
+/// Puts a mark before each connection whose predecessor is missing. The events are in the order of time.
+fn with_gaps_marked(events: Vec<Event>) -> Vec<Event> {
+    let mut marked: Vec<Event> = Vec::new();
+    let mut latest: usize = 0;
+    for event in events {
+        if let connections @ 1.. = event.connection.saturating_sub(latest + 1) {
+            marked.push(event.mark(latest, Omitted { connections, ..Omitted::default() }));
+        }
+        latest = latest.max(event.connection);
+        marked.push(event);
+    }
+    marked
 }
 
 impl fmt::Display for Transcript {

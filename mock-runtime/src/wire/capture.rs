@@ -13,6 +13,7 @@ use crate::text::quoted;
 ///
 /// It derefs to `[u8]` and compares with strings and byte strings. `Display` is lossy UTF-8, and
 /// `Debug` is an escaped string. With the feature `json` it serializes as a string, if it is UTF-8.
+/// To test a helper that takes one, make it with `Capture::from("text")`.
 ///
 /// ```
 /// # use std::io::Write;
@@ -49,6 +50,24 @@ impl Capture {
     /// Whatever `T` reports. Bytes that are not UTF-8 reach it as U+FFFD.
     pub fn parse<T: FromStr>(&self) -> Result<T, T::Err> {
         String::from_utf8_lossy(self).parse()
+    }
+}
+
+impl From<&str> for Capture {
+    fn from(text: &str) -> Self {
+        Self::new(text.as_bytes())
+    }
+}
+
+impl From<&[u8]> for Capture {
+    fn from(bytes: &[u8]) -> Self {
+        Self::new(bytes)
+    }
+}
+
+impl From<Vec<u8>> for Capture {
+    fn from(bytes: Vec<u8>) -> Self {
+        Self(bytes.into())
     }
 }
 

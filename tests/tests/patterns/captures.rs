@@ -113,3 +113,10 @@ fn an_error_or_panic_in_a_guard_is_a_code_failure() {
     case! { recv n @ line if n.parse::<u8>()? > 1; }.accepts("2\n").fails("1\n", Mismatch).fails("x\n", Code);
     case! { recv { n @ line if n[0] == b'a' => {} } }.accepts("a\n").fails("\n", Code);
 }
+
+#[test]
+fn a_test_can_make_a_capture_of_its_own() {
+    assert_eq!(Capture::from("é"), captured("é".as_bytes()));
+    assert_eq!(Capture::from(&b"\xff\0"[..]), captured(b"\xff\0"));
+    assert_eq!(Capture::from(vec![1, 2]), captured(&[1, 2]));
+}

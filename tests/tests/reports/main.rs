@@ -6,6 +6,8 @@ mod bounds;
 mod bytes;
 mod causes;
 mod choices;
+mod gaps;
+mod handle;
 mod http;
 mod kinds;
 mod output;
