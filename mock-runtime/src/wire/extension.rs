@@ -2,6 +2,7 @@
 
 use super::arg::Arg;
 use super::capture::Captured;
+use super::filler::Filler;
 use super::operand::BadValue;
 use super::outcome::{Halt, Need, Sizes, View};
 
@@ -17,9 +18,14 @@ pub(crate) trait Extension: Sync {
         Ok(())
     }
 
-    /// Whether white space may follow it without meaning anything.
-    fn is_json(&self) -> bool {
-        false
+    /// What it ignores at its start, and what therefore begins no message.
+    fn filler_before(&self) -> Option<Filler> {
+        None
+    }
+
+    /// What may follow it without meaning anything.
+    fn filler_after(&self) -> Option<Filler> {
+        None
     }
 }
 
@@ -39,9 +45,16 @@ pub(crate) trait Search: Send + Sync {
 pub(crate) struct Scope<'a> {
     pub(super) args: &'a [Arg<'a>],
     pub(super) captures: Vec<Captured>,
+    pub(super) request: Option<LastRequest>,
+}
+
+/// What a response has to know about the HTTP request that it answers.
+#[derive(Default)]
+pub(crate) struct LastRequest {
+    pub(super) is_connect: bool,
 }
 
 /// A term of data with an encoder of its own.
 pub(crate) trait Encoder: Sync {
-    fn append(&self, out: &mut Vec<u8>, args: &[Arg<'_>]) -> Result<(), BadValue>;
+    fn append(&self, out: &mut Vec<u8>, args: &[Arg<'_>], request: &LastRequest) -> Result<(), BadValue>;
 }

@@ -4,7 +4,8 @@ use std::mem;
 
 use super::arg::Arg;
 use super::capture::Captured;
-use super::extension::Scope;
+use super::extension::{LastRequest, Scope};
+use super::filler::Filler;
 use super::outcome::{Halt, View, Wants};
 use super::sequence::Sequence;
 use super::term::Term;
@@ -21,7 +22,7 @@ pub(crate) struct Matcher<'a> {
 
 impl<'a> Matcher<'a> {
     pub(crate) fn new(terms: &'static [Term], args: &'a [Arg<'a>], max_buffer: usize, streams: bool) -> Self {
-        let scope = Scope { args, captures: Vec::new() };
+        let scope = Scope { args, captures: Vec::new(), request: None };
         Self { sequence: Sequence::new(terms, 0, false), scope, max_buffer, streams, begun: false }
     }
 
@@ -86,9 +87,19 @@ impl<'a> Matcher<'a> {
         mem::take(&mut self.scope.captures)
     }
 
+    /// The last HTTP request in the match, if it has one.
+    pub(crate) fn take_request(&mut self) -> Option<LastRequest> {
+        self.scope.request.take()
+    }
+
+    /// What may follow the match without meaning anything.
+    pub(crate) fn filler_after(&self) -> Option<Filler> {
+        self.sequence.filler_after()
+    }
+
     /// Whether white space may follow the match without meaning anything.
     pub(crate) fn ends_in_json(&self) -> bool {
-        self.sequence.ends_in_json()
+        self.filler_after() == Some(Filler::Space)
     }
 
     pub(crate) fn wants(&self) -> Wants {

@@ -5,6 +5,7 @@ mod capture;
 mod digits;
 mod encode;
 mod extension;
+mod filler;
 mod frame;
 #[cfg(feature = "http")]
 pub(crate) mod http;

@@ -5,6 +5,7 @@ use std::mem;
 use super::arg::Arg;
 use super::capture::Captured;
 use super::extension::{Scope, Search};
+use super::filler::Filler;
 use super::frame::{self, Extent};
 use super::int::Int;
 use super::operand::Frame;
@@ -71,8 +72,9 @@ impl Sequence {
         }
     }
 
-    pub(super) fn ends_in_json(&self) -> bool {
-        self.terms.iter().rfind(|term| !term.is_mark()).is_some_and(Term::is_json)
+    pub(super) fn filler_after(&self) -> Option<Filler> {
+        let last: &Term = self.terms.iter().rfind(|term| !term.is_mark())?;
+        if let Term::Extension(term) = last.uncaptured() { term.filler_after() } else { None }
     }
 
     /// Matches content that the terms must cover exactly. Until the view is closed, `Ok` means "so far".

@@ -77,10 +77,6 @@ impl Term {
     pub(super) fn is_mark(&self) -> bool {
         matches!(self, Self::Open | Self::Close)
     }
-
-    pub(super) fn is_json(&self) -> bool {
-        matches!(self.uncaptured(), Self::Extension(term) if term.is_json())
-    }
 }
 
 pub(super) fn size_bounds(terms: &[Term], args: &[Arg<'_>]) -> Sizes {

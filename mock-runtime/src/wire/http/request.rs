@@ -13,7 +13,8 @@ use super::part::{blame, view_of};
 use super::syntax::flawed;
 use crate::wire::arg::{Arg, Value};
 use crate::wire::capture::{Capture, Captured};
-use crate::wire::extension::{Extension, Found, Scope, Search};
+use crate::wire::extension::{Extension, Found, LastRequest, Scope, Search};
+use crate::wire::filler::Filler;
 use crate::wire::operand::{BadValue, Data};
 use crate::wire::outcome::{Halt, Mismatch, Need, Reason, Sizes, View};
 use crate::wire::sequence::Sequence;
@@ -71,6 +72,15 @@ impl Extension for Request {
         check_args(self.first_line, args)?;
         check_args(self.body.unwrap_or_default(), args)
     }
+
+    fn filler_before(&self) -> Option<Filler> {
+        Some(Filler::LineBreaks)
+    }
+
+    fn filler_after(&self) -> Option<Filler> {
+        // What follows a head is its body.
+        self.body.and(Some(Filler::LineBreaks))
+    }
 }
 
 /// A request part-way through. Each part is judged before any fault in the bytes after it, so that the kind
@@ -93,7 +103,11 @@ impl Search for Reading {
         let bytes: &[u8] = view.from(self.start);
         let view = View { bytes, base: 0, closed: false, declared_end: None, before_cr: false, ..*view };
         match self.read(&view, scope) {
-            Ok(length) => Ok((self.term.captured.then(|| self.capture(&view)), self.start + length)),
+            Ok(length) => {
+                let (method, _) = self.line.method_and_target(bytes);
+                scope.request = Some(LastRequest { is_connect: method == b"CONNECT" });
+                Ok((self.term.captured.then(|| self.capture(&view)), self.start + length))
+            }
             Err(Halt::Mismatch(mut mismatch)) => {
                 mismatch.at += self.start;
                 if let Reason::Http(start, ..) = &mut mismatch.reason {

@@ -4,8 +4,8 @@ use http::StatusCode;
 
 use super::flaw::Misfit;
 use crate::wire::arg::{Arg, Integer};
-use crate::wire::encode::{append, encode};
-use crate::wire::extension::Encoder;
+use crate::wire::encode::{append, encode_answer};
+use crate::wire::extension::{Encoder, LastRequest};
 use crate::wire::operand::{BadValue, Data, Number};
 use crate::wire::term::Term;
 
@@ -34,19 +34,20 @@ impl Integer for StatusCode {
 }
 
 impl Encoder for Response {
-    fn append(&self, out: &mut Vec<u8>, args: &[Arg<'_>]) -> Result<(), BadValue> {
+    fn append(&self, out: &mut Vec<u8>, args: &[Arg<'_>], request: &LastRequest) -> Result<(), BadValue> {
         let code: i128 = self.status.get(args);
         let status: Option<StatusCode> = u16::try_from(code).ok().and_then(|code| code.try_into().ok());
         let status: StatusCode = status.ok_or(BadValue::Http(Misfit::Status(code)))?;
         for piece in ["HTTP/1.1 ", status.as_str(), " ", status.canonical_reason().unwrap_or(""), "\r\n"] {
             out.extend_from_slice(piece.as_bytes());
         }
-        let mut needs_length: bool = !matches!(code, 100..200 | 204 | 304);
+        let opens_tunnel: bool = request.is_connect && status.is_success();
+        let mut needs_length: bool = !opens_tunnel && !matches!(code, 100..200 | 204 | 304);
         for (name, value) in self.headers {
             let (name, start): (&[u8], usize) = (name.get(args), out.len());
             out.extend_from_slice(name);
             out.extend_from_slice(b": ");
-            append(out, value, args)?;
+            append(out, value, args, request)?;
             if memchr::memchr2(b'\r', b'\n', &out[start..]).is_some() {
                 return Err(BadValue::Http(Misfit::LineBreak(name.to_vec())));
             }
@@ -54,7 +55,7 @@ impl Encoder for Response {
             needs_length &= !name.eq_ignore_ascii_case(b"content-length")
                 && !name.eq_ignore_ascii_case(b"transfer-encoding");
         }
-        let body = encode(self.body, args)?;
+        let body = encode_answer(self.body, args, request)?;
         if needs_length {
             out.extend_from_slice(format!("content-length: {}\r\n", body.len()).as_bytes());
         }

@@ -17,6 +17,7 @@ use self::scanner::Scanner;
 use super::arg::{self, Arg};
 use super::capture::{Capture, Captured};
 use super::extension::{Extension, Found, Scope, Search};
+use super::filler::Filler;
 use super::outcome::{Halt, Need, Reason, Sizes, View};
 use super::term::Term;
 use crate::text::{excerpt, is_json_space, printable};
@@ -69,8 +70,8 @@ impl Extension for Json {
         Ok(Box::new(Text { term: self, framed, fills_frame, start, begin: start, scanner: None }))
     }
 
-    fn is_json(&self) -> bool {
-        true
+    fn filler_after(&self) -> Option<Filler> {
+        Some(Filler::Space)
     }
 }
 
