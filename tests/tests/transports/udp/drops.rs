@@ -39,6 +39,14 @@ fn a_right_one_is_not_reported_as_missing() {
 }
 
 #[test]
+fn the_loss_is_found_on_any_host() {
+    for host in ["0.0.0.0", "::1", "::"].into_iter().filter(|&host| UdpSocket::bind((host, 0)).is_ok()) {
+        let (server, ()) = stalled!(host, { conn { serve { "m", ..; } } }, flood(60_000, "wrong"));
+        fails(server, Io);
+    }
+}
+
+#[test]
 fn a_script_that_ignores_its_peer_may_have_missed_another() {
     let (server, ()) = stalled!({ conn { ignore; } }, flood(60_000, ""));
     fails(server, Io);
