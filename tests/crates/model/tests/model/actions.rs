@@ -45,6 +45,8 @@ pub(crate) enum Reaction {
 pub(crate) enum Fault {
     WrongByte,
     EarlyClose,
+    /// On UDP, only the start of a message.
+    ShortDatagram,
     ExtraBytes,
     Silence,
     ExtraConnection,

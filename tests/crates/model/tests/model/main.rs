@@ -8,7 +8,8 @@
 //!
 //! A new step is a variant in `grammar/tree.rs`, and a line in each of `grammar/scripts.rs`,
 //! `grammar/spell.rs`, `model.rs` and `coverage.rs`. For a term, `grammar/patterns.rs` and `messages.rs`
-//! take the place of `grammar/scripts.rs` and `model.rs`.
+//! take the place of `grammar/scripts.rs` and `model.rs`. A step that needs a stream is also named in
+//! `udp/scripts.rs`.
 
 // It needs many loopback addresses, and the verdict's promise about Nagle's algorithm.
 #![cfg(all(target_os = "linux", not(mock_portable)))]
@@ -23,6 +24,7 @@ mod model;
 mod plan;
 mod server;
 mod streams;
+mod udp;
 mod workers;
 
 use std::collections::BTreeMap;

@@ -170,9 +170,10 @@ impl Composer<'_> {
     }
 }
 
-/// The parser of [`Term::Parse`].
+/// The parser of [`Term::Parse`]. It sees the white space after a JSON text, so it has to skip that itself.
 pub(crate) fn parse_word(bytes: &[u8]) -> Result<Option<((), usize)>, &'static str> {
-    match bytes.iter().position(|byte| !byte.is_ascii_lowercase()) {
+    let start: usize = bytes.len() - bytes.trim_ascii_start().len();
+    match (start..bytes.len()).find(|&at| !bytes[at].is_ascii_lowercase()) {
         Some(end) if bytes[end] == b';' => Ok(Some(((), end + 1))),
         Some(_) => Err("not a letter"),
         None => Ok(None),

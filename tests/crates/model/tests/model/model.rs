@@ -26,10 +26,20 @@ pub(crate) struct Conversation {
     pub(crate) seen: Seen,
 }
 
-/// Follows a script whose variable `flag` has this value. If `is_held_back`, so may its writes be.
-pub(crate) fn converse(steps: &[Step], flag: bool, is_held_back: bool, random: &mut Random) -> Conversation {
+/// How the client's writes travel.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Delivery {
+    AtOnce,
+    /// Its kernel may hold them back.
+    HeldBack,
+    /// Each write and each read is one datagram, and the client cannot close.
+    Datagrams,
+}
+
+/// Follows a script whose variable `flag` has this value.
+pub(crate) fn converse(steps: &[Step], flag: bool, delivery: Delivery, random: &mut Random) -> Conversation {
     loop {
-        let mut walk = Walk::new(flag, is_held_back, random);
+        let mut walk = Walk::new(flag, delivery, random);
         if walk.script(steps) {
             return walk.done;
         }
@@ -64,12 +74,12 @@ struct Allowed {
 struct Walk<'a> {
     random: &'a mut Random,
     flag: bool,
-    is_held_back: bool,
+    delivery: Delivery,
     done: Conversation,
     /// The client reads only when it must, so its requests run ahead of the replies.
     pipelines: bool,
     /// What the server has sent and the client has not read.
-    unread: Vec<u8>,
+    unread: Vec<Vec<u8>>,
     /// The client must read that before it does anything else.
     must_read: bool,
     /// White space after a JSON text, which the client has yet to send.
@@ -81,12 +91,12 @@ struct Walk<'a> {
 }
 
 impl<'a> Walk<'a> {
-    fn new(flag: bool, is_held_back: bool, random: &'a mut Random) -> Self {
+    fn new(flag: bool, delivery: Delivery, random: &'a mut Random) -> Self {
         Self {
             pipelines: random.one_in(2),
             random,
             flag,
-            is_held_back,
+            delivery,
             done: Conversation::default(),
             unread: Vec::new(),
             must_read: false,
@@ -120,6 +130,7 @@ impl<'a> Walk<'a> {
         }
         self.done.eof_needs_verdict = !ending.sends_eof && !self.shut_down;
         match self.random.below(4) {
+            _ if self.delivery == Delivery::Datagrams => {}
             0 => self.close(false),
             1 if ending.sends_eof => self.act(Action::ReadEof),
             _ => {}
@@ -181,6 +192,13 @@ impl<'a> Walk<'a> {
         }
         let cut: usize = self.random.below(bytes.len());
         let part = Action::Write(Bytes(bytes[..cut].to_vec()));
+        if self.delivery == Delivery::Datagrams {
+            self.could(Fault::ShortDatagram, Mismatch, vec![part]);
+            if !allowed.silence {
+                self.could(Fault::Silence, Timeout, Vec::new());
+            }
+            return self.just(Action::Write(Bytes(bytes)));
+        }
         if cut > 0 || !allowed.close {
             let close: Action = self.way_to_close();
             self.could(Fault::EarlyClose, ClientClosed, vec![part.clone(), close]);
@@ -211,7 +229,7 @@ impl<'a> Walk<'a> {
 
     fn send(&mut self, terms: &[Term]) -> Flow {
         let message: Message = self.compose(terms, false);
-        self.unread.extend(message.bytes);
+        self.unread.push(message.bytes);
         Flow::Next
     }
 
@@ -271,7 +289,7 @@ impl<'a> Walk<'a> {
         }
         self.catch_up();
         self.could_send_extra(Mismatch, &[]);
-        if self.random.one_in(4) {
+        if self.delivery != Delivery::Datagrams && self.random.one_in(4) {
             self.saw("serve that the client ends");
             self.close(false);
         } else {
@@ -332,9 +350,11 @@ impl<'a> Walk<'a> {
 
     fn catch_up(&mut self) {
         self.must_read = false;
-        if !self.unread.is_empty() {
-            let unread: Vec<u8> = mem::take(&mut self.unread);
-            self.act(Action::Read(Bytes(unread)));
+        let unread: Vec<Vec<u8>> = mem::take(&mut self.unread);
+        if self.delivery == Delivery::Datagrams {
+            unread.into_iter().for_each(|datagram| self.act(Action::Read(Bytes(datagram))));
+        } else if unread.iter().any(|message| !message.is_empty()) {
+            self.act(Action::Read(Bytes(unread.concat())));
         }
         self.send_slack();
     }
@@ -356,7 +376,11 @@ impl<'a> Walk<'a> {
 
     fn way_to_close(&mut self) -> Action {
         // Leaving with input unread throws away the writes that are being held back.
-        if self.is_held_back || self.random.one_in(2) { Action::HalfClose } else { Action::Leave }
+        if self.delivery == Delivery::HeldBack || self.random.one_in(2) {
+            Action::HalfClose
+        } else {
+            Action::Leave
+        }
     }
 
     fn compose(&mut self, terms: &[Term], is_client: bool) -> Message {

@@ -9,7 +9,7 @@ use crate::coverage::Seen;
 use crate::grammar::random::Random;
 use crate::grammar::tree::{Block, Count, Transport, waits};
 use crate::grammar::{Corpus, spell};
-use crate::model::{Conversation, converse};
+use crate::model::{Conversation, Delivery, converse};
 
 /// Where the compiled form of the blocks is, by index into the corpus.
 #[derive(Debug)]
@@ -81,10 +81,11 @@ impl Plan {
             blocking: transport != Transport::Memory && random.one_in(2),
             longest_write: if may_split && random.one_in(3) { 13 } else { usize::MAX },
         };
+        let delivery = if is_held_back { Delivery::HeldBack } else { Delivery::AtOnce };
         let mut talks: Vec<Conversation> = Vec::new();
         for block in &blocks {
             for _ in 0..visitors(block.count, fault, random) {
-                talks.push(converse(&block.steps, flag, is_held_back, random));
+                talks.push(converse(&block.steps, flag, delivery, random));
             }
         }
         // A handshake costs more than several whole runs without one, so they are thinned out.
@@ -250,7 +251,7 @@ fn split(actions: &[Action], may_split: bool, random: &mut Random) -> Vec<Action
 }
 
 /// Mixes the connections' actions. They connect in order, since that decides which block each gets.
-fn interleave(actions: Vec<Vec<Action>>, random: &mut Random) -> Vec<(usize, Action)> {
+pub(crate) fn interleave(actions: Vec<Vec<Action>>, random: &mut Random) -> Vec<(usize, Action)> {
     let mut waiting = actions.into_iter().map(Vec::into_iter).enumerate().peekable();
     let (mut open, mut result) = (Vec::new(), Vec::new());
     while waiting.peek().is_some() || !open.is_empty() {

@@ -52,6 +52,11 @@ mod compiled {
     include!(concat!(env!("OUT_DIR"), "/scripts.rs"));
 }
 
+/// The fragment with this index in the corpus.
+pub(crate) fn fragment(index: usize, limit: Duration, flag: bool) -> Script {
+    compiled::FRAGMENTS[index](Setup { host: Ipv4Addr::LOCALHOST, timeout: limit, limit, flag })
+}
+
 pub(crate) enum Server {
     Tcp(MockServer),
     Unix(MockServer<Unix>),
