@@ -197,3 +197,18 @@ fn json_nests_127_deep_and_the_report_names_that_limit() {
     }
     case! { recv json; }.rejects("[".repeat(128));
 }
+
+#[test]
+fn a_parser_sees_the_white_space_after_json() {
+    fn counted(bytes: &[u8]) -> Result<Option<(usize, usize)>, String> {
+        let length = usize::from(bytes[0]);
+        Ok((bytes.len() > length).then_some((length, 1 + length)))
+    }
+    for case in [
+        case! { recv json; recv length @ parse (counted); send decimal (length); },
+        case! { recv json; recv { "x"; length @ parse (counted) => { send decimal (length); } } },
+        case! { serve { json [] => { recv length @ parse (counted); send decimal (length); } } },
+    ] {
+        case.answers("[]\n0123456789", "10").answers("[]\t         ", "9").awaits_more("[]\n\x00");
+    }
+}

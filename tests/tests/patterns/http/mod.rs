@@ -1,6 +1,7 @@
 //! The term `http`.
 
 mod bodies;
+mod empty_lines;
 mod heads;
 mod limits;
 mod responses;

@@ -58,3 +58,22 @@ fn macro_calls_and_plain_variables_are_values_in_both_directions() {
     );
     assert_eq!(route + &name, "GET /ax-id");
 }
+
+#[test]
+fn a_success_that_opens_a_tunnel_has_no_length() {
+    const CONNECT: &str = "CONNECT db.test:443 HTTP/1.1\r\n\r\n";
+    const OPEN: &str = "HTTP/1.1 200 OK\r\n\r\n";
+    const EMPTY: &str = "HTTP/1.1 200 OK\r\ncontent-length: 0\r\n\r\n";
+    for case in [
+        case! { recv http; send http 200; },
+        case! { recv http head; sleep 1ms; run (mock_runtime::mock_script! { send http (100 + 100); }); },
+        case! { serve { http ["CONNECT ", ..] if false; request @ http if request.body().is_empty() => { send http 200; } } },
+    ] {
+        case.answers(CONNECT, OPEN).answers("GET / HTTP/1.1\r\n\r\n", EMPTY);
+    }
+    case! { recv http; send http 200; recv http; send http 200; }
+        .answers(format!("{CONNECT}GET / HTTP/1.1\r\n\r\n"), format!("{OPEN}{EMPTY}"));
+    case! { recv http; send http 403; }
+        .answers(CONNECT, "HTTP/1.1 403 Forbidden\r\ncontent-length: 0\r\n\r\n");
+    case! { recv http; send http 200 headers { "content-length": "0" }; }.answers(CONNECT, EMPTY);
+}

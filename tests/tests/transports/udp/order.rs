@@ -3,8 +3,8 @@
 use std::net::UdpSocket;
 
 use mock_runtime::FailureKind::{Mismatch, UnexpectedConnection, UnexpectedData};
-use mock_runtime::{MockServer, Udp};
-use mock_tests::fails;
+use mock_runtime::{MockServer, Udp, mock_server};
+use mock_tests::{fails, repeat};
 
 use super::{next, peer};
 
@@ -89,4 +89,20 @@ fn the_first_datagram_too_many_decides_the_failure() {
         );
         fails(server, kind);
     }
+}
+
+#[test]
+fn the_verdict_judges_a_peer_that_is_behind_ignored_datagrams() {
+    repeat(|| {
+        for _ in 0..20 {
+            let server = mock_server! { transport = udp; conn { send "hi"; ignore; } };
+            let first: UdpSocket = peer(&server, &["a"]);
+            let second: UdpSocket = peer(&server, &[]);
+            assert_eq!(next(&first), "hi");
+            for sender in [&first; 40].into_iter().chain([&second]) {
+                sender.send_to(b"b", server.addr()).unwrap();
+            }
+            fails(server, UnexpectedConnection);
+        }
+    });
 }
