@@ -27,7 +27,7 @@ pub mod table {
 
     pub use crate::program::{
         Arm, Barrier, Block, BlockKind, Choosing, Count, Looping, Op, Plan, RustStep, Site, State, Time,
-        Trigger, Until,
+        Times, Trigger, Until,
     };
     #[cfg(feature = "http")]
     pub use crate::wire::http::{Request, Response};

@@ -258,12 +258,22 @@ pub struct Arm {
     /// When it is taken.
     pub trigger: Trigger,
     /// How often it is taken over the whole server, if that matters.
-    pub times: Option<Count>,
+    pub times: Option<Times>,
     /// The state with which its body begins.
     pub body: usize,
     /// Where it is written.
     pub site: Site,
 }
+
+impl Arm {
+    pub(crate) fn pattern(&self) -> Option<&'static [Term]> {
+        if let Trigger::Pattern(terms) = self.trigger { Some(terms) } else { None }
+    }
+}
+
+/// The number of a counted arm, from 0, and its bounds. An address would not do, since rustc merges equal tables.
+#[derive(Clone, Copy)]
+pub struct Times(pub usize, pub Count);
 
 /// When an arm is taken.
 pub enum Trigger {

@@ -107,7 +107,11 @@ fn write_op(state: &State<'_>, f: &mut Formatter<'_>) -> fmt::Result {
                     f,
                     "Arm {{ trigger: Trigger::{}, times: {}, body: {}, site: {} }}",
                     trigger(&arm.trigger),
-                    optional(arm.times.as_ref().map(|times| range(&times.count))),
+                    optional(arm.times.as_ref().map(|times| format!(
+                        "Times({}, {})",
+                        times.number,
+                        range(&times.count)
+                    ))),
                     body.entry,
                     site(&arm.site)
                 )

@@ -65,6 +65,7 @@ impl Parser<'_> {
             let fix: &str = "move this choice into `mock_server!`";
             Error::new(span, format!("`times` counts over a whole server, and a fragment has none; {fix}"))
         })??;
-        Ok(Some(Times { extent: cursor.extent(span), count }))
+        self.counted_arms += 1;
+        Ok(Some(Times { extent: cursor.extent(span), number: self.counted_arms - 1, count }))
     }
 }

@@ -19,6 +19,7 @@ pub(super) struct Parser<'a> {
     server_args: Option<Vec<Arg>>,
     /// Whether the terms that are being parsed are data, and not a pattern.
     pub(super) sends: bool,
+    pub(super) counted_arms: usize,
     depth: usize,
 }
 
@@ -39,7 +40,15 @@ pub(super) fn within_limit(rust: &TokenStream, span: Span) -> Result<()> {
 
 impl<'a> Parser<'a> {
     pub(super) fn new(errors: &'a mut Errors) -> Self {
-        Self { errors, args: Vec::new(), strings: Vec::new(), server_args: None, sends: false, depth: 0 }
+        Self {
+            errors,
+            args: Vec::new(),
+            strings: Vec::new(),
+            server_args: None,
+            sends: false,
+            counted_arms: 0,
+            depth: 0,
+        }
     }
 
     pub(super) fn nested<T>(&mut self, span: Span, parse: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {

@@ -191,6 +191,8 @@ pub(crate) struct Arm {
 /// How often an arm is taken over the whole server.
 pub(crate) struct Times {
     pub(crate) extent: Extent,
+    /// Among the server's counted arms, from 0.
+    pub(crate) number: usize,
     /// Its Rust values are among the server's arguments, not the step's.
     pub(crate) count: Repeat,
 }

@@ -10,8 +10,8 @@ use super::waiter::{Waiter, excuse};
 use crate::limits::{Cause, Expiry};
 use crate::report::{End, EventKind, Misuse, Problem, Result, Syscall};
 use crate::shared::Reporter;
-use crate::text::is_json_space;
 use crate::transport::{Blocked, Peer, Side, Stream, Throttle};
+use crate::wire::{Filler, LastRequest, Matcher};
 
 /// What one look at the stream found. After `Throttled` and `Yielded`, the step is waiting.
 pub(crate) enum Input {
@@ -41,8 +41,9 @@ pub(crate) struct Reader {
     receives: u64,
     /// Until the script has matched `eof`.
     is_open: bool,
-    /// An unframed JSON text came last, so white space means nothing.
-    skips_space: bool,
+    /// The bytes that would begin no message here.
+    filler: Option<Filler>,
+    last_request: LastRequest,
     /// On UDP, where the pending bytes are one datagram, with whether there is one. It may be empty.
     datagrams: Option<(Arc<Peer>, bool)>,
 }
@@ -60,7 +61,8 @@ impl Reader {
             moved_at_mark: None,
             receives: 0,
             is_open: true,
-            skips_space: false,
+            filler: None,
+            last_request: LastRequest::default(),
             datagrams: peer.map(|peer| (peer, false)),
         }
     }
@@ -139,19 +141,31 @@ impl Reader {
         self.consumed >= self.early
     }
 
-    pub(crate) fn skips_space(&self) -> bool {
-        self.skips_space
+    /// Consumes the rest of a match, and keeps what that says about later bytes and replies.
+    pub(crate) fn consume_match(&mut self, length: usize, matcher: &mut Matcher<'_>) {
+        self.consume_message(length);
+        self.set_filler(matcher.filler_after());
+        if let Some(request) = matcher.take_request() {
+            self.last_request = request;
+        }
     }
 
-    pub(crate) fn set_skips_space(&mut self, skips: bool) {
-        self.skips_space = skips && !self.has_datagrams();
+    pub(crate) fn last_request(&self) -> &LastRequest {
+        &self.last_request
     }
 
-    /// Consumes the white space that follows a JSON text.
-    pub(crate) fn skip_space(&mut self) {
-        if self.skips_space {
-            self.consume(self.pending().iter().take_while(|&&byte| is_json_space(byte)).count());
-            self.skips_space = self.pending().is_empty();
+    pub(crate) fn filler(&self) -> Option<Filler> {
+        self.filler
+    }
+
+    pub(crate) fn set_filler(&mut self, filler: Option<Filler>) {
+        self.filler = if self.has_datagrams() { None } else { filler };
+    }
+
+    pub(crate) fn skip_filler(&mut self) {
+        if let Some(filler) = self.filler {
+            self.consume(self.pending().iter().take_while(|&&byte| filler.has(byte)).count());
+            self.filler = if self.pending().is_empty() { Some(filler) } else { None };
         }
     }
 
@@ -296,14 +310,18 @@ impl Reader {
     pub(crate) fn pass_end(&mut self, stream: &mut Stream) -> bool {
         let passes: bool = self.end == Some(End::Clean) && stream.pass_end();
         if passes {
-            (self.end, self.skips_space) = (None, false);
+            self.end = None;
+            self.filler = None;
         }
         passes
     }
 
     /// Goes on after the end of a layer, with the bytes that it has read past that.
     pub(crate) fn reopen(&mut self, bytes: &[u8]) {
-        (self.end, self.is_open, self.skips_space, self.recorded.1) = (None, true, false, false);
+        self.end = None;
+        self.is_open = true;
+        self.filler = None;
+        self.recorded.1 = false;
         self.append(bytes);
     }
 }

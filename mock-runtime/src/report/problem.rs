@@ -155,6 +155,8 @@ pub(crate) enum Misuse {
     NoInject,
     NoStream,
     CannotAbandon,
+    /// More `run` steps than this would be under way.
+    NestedTooDeep(usize),
     /// The size of a datagram, and the most that fits.
     LargeDatagram(usize, usize),
     Encoder(String),

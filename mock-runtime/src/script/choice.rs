@@ -8,10 +8,10 @@ use super::receive::{prepare, scan};
 use super::taken::Taken;
 use crate::buffered::{Connection, Input, Reader};
 use crate::limits::{Cause, Expiry, Stage, later, length_of};
-use crate::program::{Arm, Choosing, Trigger};
+use crate::program::{Arm, Choosing, Times, Trigger};
 use crate::report::{ArmState, Awaited, End, Message, Misuse, Problem, Result};
 use crate::shared::{Outlook, Reporter, SignalWait};
-use crate::wire::{Arg, Halt, Matcher};
+use crate::wire::{Arg, Filler, Halt, Matcher};
 
 /// One round of a choice. An arm is offered, and the script accepts it unless its guard is false.
 pub struct Choice<'a> {
@@ -53,7 +53,12 @@ impl<'a> Choice<'a> {
         taken: &[bool],
         is_visible: bool,
     ) -> Result<Self> {
-        let (mut candidates, mut after) = (Vec::with_capacity(arms.len()), None);
+        // What the first pattern would ignore begins no message either, unless another sees it.
+        if let (None, Some(terms)) = (connection.reader.filler(), arms.iter().find_map(Arm::pattern)) {
+            connection.reader.set_filler(Filler::before(terms));
+        }
+        let mut candidates: Vec<Candidate<'a>> = Vec::with_capacity(arms.len());
+        let mut after: Option<(usize, Instant)> = None;
         for (index, arm) in arms.iter().enumerate() {
             let candidate: Candidate<'a> = match arm.trigger {
                 Trigger::Pattern(terms) => Candidate::Pattern(prepare(connection, terms, args, false)?),
@@ -63,6 +68,10 @@ impl<'a> Choice<'a> {
                 Trigger::After(time) => {
                     let due: Instant = later(connection.reporter.script_time(), time.get(args));
                     after = after.filter(|(_, earlier)| *earlier <= due).or(Some((index, due)));
+                    Candidate::Other
+                }
+                Trigger::Otherwise if connection.reader.filler() == Some(Filler::LineBreaks) => {
+                    connection.reader.set_filler(None);
                     Candidate::Other
                 }
                 _ => Candidate::Other,
@@ -132,17 +141,14 @@ impl<'a> Choice<'a> {
     /// Takes the arm on offer and consumes its message, unless its count is used up.
     pub(super) fn accept(&mut self, Connection { reader, reporter, .. }: &mut Connection) -> Result<bool> {
         let Some((arm, length)) = self.on_offer(reader)? else { return Ok(true) };
-        if self.arms[arm].times.is_some()
-            && let Err(taken) = reporter.shared.take_arm(&self.arms[arm])
+        if let Some(Times(number, _)) = self.arms[arm].times
+            && let Err(taken) = reporter.shared.take_arm(number)
         {
             self.candidates[arm] = Candidate::Out(ArmState::UsedUp(taken));
             return Ok(false);
         }
-        match (&self.candidates[arm], &self.arms[arm].trigger) {
-            (Candidate::Pattern(matcher), _) => {
-                reader.consume_message(length);
-                reader.set_skips_space(matcher.ends_in_json());
-            }
+        match (&mut self.candidates[arm], &self.arms[arm].trigger) {
+            (Candidate::Pattern(matcher), _) => reader.consume_match(length, matcher),
             (_, Trigger::Eof(_)) => reader.close(),
             _ => {}
         }
@@ -167,7 +173,7 @@ impl<'a> Choice<'a> {
         Connection { reader, reporter, .. }: &mut Connection,
         decisive: bool,
     ) -> Result<Decision> {
-        reader.skip_space();
+        reader.skip_filler();
         let (pending, ended) = (reader.pending(), reader.end());
         if reader.has_input() && reader.is_late() && self.verdict(reporter).is_some() {
             return Ok(Decision::Finish);

@@ -184,6 +184,11 @@ impl Cursor {
         self.status.position.return_to_caller();
     }
 
+    /// How many `run` steps are under way.
+    pub(super) fn fragments(&self) -> usize {
+        self.callers.len()
+    }
+
     pub(super) fn depth(&self) -> Depth {
         Depth(self.callers.len(), self.scopes.len())
     }

@@ -1,11 +1,13 @@
 //! Steps as a value.
 
+use std::cell::RefCell;
 use std::fmt;
 use std::sync::Arc;
 
 use super::conn::Views;
 use super::given::Given;
 use super::interpreter::Interpreter;
+use super::nesting::at_depth;
 use super::stop::Step;
 use crate::program::State;
 
@@ -42,13 +44,15 @@ pub fn script_with_rust(table: &'static [State], rust: Box<Rust>) -> Script {
 }
 
 /// A fragment that has plain values.
-pub fn with_given(script: Script, given: Given) -> Script {
-    Script { given: Some(Arc::new(given)), ..script }
+pub fn with_given(mut script: Script, given: Given) -> Script {
+    script.given = Some(Arc::new(given));
+    script
 }
 
 /// Runs `run (script)`.
 pub fn call<'a>(interpreter: &'a mut Interpreter, views: &'a mut Views, script: Script) -> Step<'a, ()> {
-    Box::pin(async move {
+    let depth: usize = interpreter.cursor().fragments();
+    let steps = Box::pin(async move {
         interpreter.cursor().call(script.table, script.given.clone());
         match &script.rust {
             Some(rust) => rust(interpreter, views).await.and_then(|()| interpreter.check_end())?,
@@ -56,7 +60,38 @@ pub fn call<'a>(interpreter: &'a mut Interpreter, views: &'a mut Views, script: 
         }
         interpreter.cursor().return_to_caller();
         Ok(())
-    })
+    });
+    at_depth(depth, steps)
+}
+
+/// What a script holds, which may be further scripts.
+type Contents = (Option<Arc<Rust>>, Option<Arc<Given>>);
+
+thread_local! {
+    /// While a script is being dropped, the contents of those inside it that have yet to be.
+    static TO_DROP: RefCell<Option<Vec<Contents>>> = const { RefCell::new(None) };
+}
+
+impl Drop for Script {
+    /// In a loop, since recursion would overflow the stack for a script that was built up from many others.
+    fn drop(&mut self) {
+        struct Outermost;
+
+        impl Drop for Outermost {
+            fn drop(&mut self) {
+                TO_DROP.take();
+            }
+        }
+        let is_outermost = TO_DROP.try_with(|list| {
+            let is_outermost: bool = list.borrow().is_none();
+            list.borrow_mut().get_or_insert_default().push((self.rust.take(), self.given.take()));
+            is_outermost
+        });
+        if is_outermost == Ok(true) {
+            let _outermost = Outermost;
+            while TO_DROP.with_borrow_mut(|list| list.as_mut()?.pop()).is_some() {}
+        }
+    }
 }
 
 impl fmt::Debug for Script {

@@ -160,7 +160,8 @@ impl Interpreter {
             match state.op {
                 Op::Recv(terms) => self.cursor.keep(&receive::pattern(connection, terms, args, false).await?),
                 Op::Send(terms, cuts) => {
-                    let bytes = encode(terms, args).map_err(Box::<Problem>::from)?;
+                    let bytes = encode(terms, args, connection.reader.last_request())
+                        .map_err(Box::<Problem>::from)?;
                     connection.writer.send(&mut connection.stream, &bytes).await?;
                     if let Some(head) = cuts
                         && connection.writer.client_left()

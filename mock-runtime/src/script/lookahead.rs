@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::given::Given;
-use crate::program::{Choosing, Op, RustStep, State, Trigger};
+use crate::program::{Choosing, Op, RustStep, State};
 
 /// The part of a table that is yet to run.
 pub(super) struct Rest {
@@ -26,9 +26,7 @@ pub(super) fn needs_message(mut rests: Vec<Rest>) -> bool {
                 Op::WithinElse(..) if after == Some(index) => {}
                 Op::Recv(_) | Op::Rust(RustStep::Run) => return true,
                 Op::Choose(Choosing::Serve, _) => {}
-                Op::Choose(Choosing::Once, arms)
-                    if !arms.iter().any(|arm| matches!(arm.trigger, Trigger::Pattern(_))) =>
-                {
+                Op::Choose(Choosing::Once, arms) if arms.iter().all(|arm| arm.pattern().is_none()) => {
                     reached.extend(arms.iter().map(|arm| arm.body));
                     continue;
                 }

@@ -11,6 +11,7 @@ mod given;
 mod inject;
 mod interpreter;
 mod lookahead;
+mod nesting;
 mod parser;
 mod play;
 mod race;

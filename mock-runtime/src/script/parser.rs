@@ -11,7 +11,7 @@ type Parsed<T> = std::result::Result<Option<(T, usize)>, String>;
 
 /// For a step that reads a stream.
 pub(super) fn begin(reader: &mut Reader) -> Result<()> {
-    reader.set_skips_space(false);
+    reader.set_filler(None);
     if reader.has_datagrams() { Err(Misuse::NoStream.into()) } else { reader.begin() }
 }
 

@@ -9,9 +9,8 @@ use crate::buffered::{Connection, Input, Reader};
 use crate::limits::{Cause, Expiry, later};
 use crate::report::{Awaited, End, Instead, Message, Problem, Result};
 use crate::shared::{Reporter, Running};
-use crate::text::is_json_space;
 use crate::transport::Stream;
-use crate::wire::{Arg, Halt, Matcher, Term, check_args, first_literal_byte};
+use crate::wire::{Arg, Halt, Matcher, Term, check_args};
 
 /// How much of a streaming message is kept behind the match, for the report.
 const KEPT_BEHIND: usize = 4096;
@@ -24,9 +23,8 @@ pub(super) fn prepare<'a>(
     args: &'a [Arg<'a>],
     streams: bool,
 ) -> Result<Matcher<'a>> {
-    // White space after JSON begins no message, unless a pattern spells it out.
-    if reader.skips_space() && first_literal_byte(terms, args).is_some_and(is_json_space) {
-        reader.set_skips_space(false);
+    if reader.filler().is_some_and(|filler| filler.is_seen_by(terms, args)) {
+        reader.set_filler(None);
     }
     if !args.is_empty() {
         check_args(terms, args)?;
@@ -69,7 +67,7 @@ pub(super) async fn pattern(
     let Connection { reader, stream, reporter, .. } = connection;
     let (mut base, mut expiry): (usize, Option<Expiry>) = (0, None);
     loop {
-        reader.skip_space();
+        reader.skip_filler();
         let message = || Message(reader.pending().to_vec(), base);
         match scan(&mut matcher, reader, reporter, base, expiry.is_some()) {
             Ok(length) => {
@@ -77,8 +75,7 @@ pub(super) async fn pattern(
                 if keep {
                     taken.keep_message(&reader.pending()[..length - base]);
                 }
-                reader.consume_message(length - base);
-                reader.set_skips_space(matcher.ends_in_json());
+                reader.consume_match(length - base, &mut matcher);
                 return Ok(taken);
             }
             Err(Halt::NeedMore) => {}
@@ -154,13 +151,12 @@ pub(super) fn forbid_input(
     until: Option<Instant>,
 ) -> Result<Input> {
     loop {
-        // A pattern that follows `quiet` may spell the white space out.
+        // A pattern that follows `quiet` may want to see the filler.
         let is_kept: bool = matches!(instead, Instead::Quiet(_))
-            && reader.skips_space()
             && reader.pending().len() < KEPT_BEHIND
-            && reader.pending().iter().all(|&byte| is_json_space(byte));
+            && reader.filler().is_some_and(|filler| reader.pending().iter().all(|&byte| filler.has(byte)));
         if !is_kept {
-            reader.skip_space();
+            reader.skip_filler();
         }
         if matches!(instead, Instead::Nothing) && reader.is_late() {
             reader.consume(reader.pending().len());

@@ -11,6 +11,7 @@ use crate::buffered::{Connection, Waiter};
 use crate::report::{Awaited, End, EventKind, Instead, Misuse, Problem, Refusal, Result};
 use crate::transport::Side;
 use crate::transport::tls::{Handshake, Session, Tls};
+use crate::wire::Filler;
 
 /// The value of `starttls (tls)`. It takes a reference, so that `(tls)` and `(&tls)` both work.
 pub fn shared_tls(tls: &Tls) -> Tls {
@@ -66,7 +67,8 @@ async fn shake_hands(
         return Err(Misuse::TlsStarted.into());
     }
     reader.release_throttled(stream);
-    let mut handshake = Handshake::new(config, reader.pending().to_vec(), reader.skips_space());
+    let mut handshake =
+        Handshake::new(config, reader.pending().to_vec(), reader.filler() == Some(Filler::Space));
     let mut waiter = Waiter::new(Side::Write);
     reader.consume(reader.pending().len());
     reader.reopen(&[]);

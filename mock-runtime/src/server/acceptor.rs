@@ -4,7 +4,7 @@
 
 use std::io;
 use std::sync::{Arc, Mutex};
-use std::task::{Poll, Waker, ready};
+use std::task::{Poll, Waker};
 
 use super::schedule::{Admission, Schedule};
 use crate::program::Barrier;
@@ -55,7 +55,8 @@ impl Acceptor {
         }
     }
 
-    /// The next connection and its block. `None` if the server has failed or lost the connection instead.
+    /// The next connection and its block. `None` if the server has failed or lost the connection instead, or has
+    /// to ask again.
     ///
     /// Once the server `is_closing`, a new connection is taken only if a block lacks it.
     pub(super) fn accept(
@@ -66,10 +67,11 @@ impl Acceptor {
     ) -> Poll<Option<(Arc<dyn Carrier>, Admission)>> {
         let mut port = lock(&self.0);
         let wants_new: bool = !is_closing || port.schedule.missing().is_some();
-        let accepted = match &mut port.listener {
-            Some(listener) if wants_new => ready!(listener.accept(waker)),
-            Some(listener) => ready!(listener.accept_earlier(waker)),
-            None => return Poll::Pending,
+        let Some(listener) = &mut port.listener else { return Poll::Pending };
+        let Poll::Ready(accepted) =
+            (if wants_new { listener.accept(waker) } else { listener.accept_earlier(waker) })
+        else {
+            return if listener.holds_back() { Poll::Ready(None) } else { Poll::Pending };
         };
         let accepted = match (accepted, shared.interceptor.get()) {
             (Ok(carrier), Some(interceptor)) => {

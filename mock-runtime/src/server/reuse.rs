@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::acceptor::Acceptor;
 use super::schedule::Schedule;
-use crate::program::{Op, Trigger};
+use crate::program::{Arm, Op};
 use crate::report::{Instead, Message, Problem};
 use crate::script::Given;
 use crate::wire::{Arg, Matcher, Term, check_args};
@@ -26,9 +26,7 @@ pub(super) fn suspect_reuse(problem: Problem, acceptor: &Acceptor, given: &[Arc<
     let is_reuse: bool = match block.states()[first].op {
         _ if block.states()[first].needs_rust => false,
         Op::Recv(terms) => fits(terms),
-        Op::Choose(_, arms) => {
-            arms.iter().any(|arm| matches!(arm.trigger, Trigger::Pattern(terms) if fits(terms)))
-        }
+        Op::Choose(_, arms) => arms.iter().filter_map(Arm::pattern).any(fits),
         _ => false,
     };
     if is_reuse { Problem::Reused(problem.into(), &block.site) } else { problem }

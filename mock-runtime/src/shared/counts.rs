@@ -2,20 +2,22 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use crate::program::{Arm, Block, Op, Site};
+use crate::program::{Block, Op, Site, Times};
 use crate::report::{Problem, Shortfall};
 use crate::wire::Arg;
 
 /// Only the server's thread changes them.
 #[derive(Default)]
 pub(crate) struct Counts {
+    /// By their numbers.
     arms: Vec<Counted>,
     /// How many arms are below their lower bounds.
     short: AtomicUsize,
 }
 
 struct Counted {
-    arm: &'static Arm,
+    number: usize,
+    site: &'static Site,
     least: usize,
     most: Option<usize>,
     taken: AtomicUsize,
@@ -31,10 +33,13 @@ impl Counts {
         for state in blocks.iter().flat_map(Block::states) {
             let Op::Choose(_, arms) = state.op else { continue };
             for arm in arms {
-                let Some(times) = arm.times else { continue };
+                let Some(Times(number, times)) = arm.times else { continue };
                 let (least, most) =
                     times.get(args).map_err(|value| (Problem::BadArmCount(value).into(), &arm.site))?;
-                counts.arms.push(Counted { arm, least, most, taken: 0.into() });
+                let position: usize = counts.arms.partition_point(|counted| counted.number < number);
+                counts
+                    .arms
+                    .insert(position, Counted { number, site: &arm.site, least, most, taken: 0.into() });
                 *counts.short.get_mut() += usize::from(least > 0);
             }
         }
@@ -42,9 +47,8 @@ impl Counts {
     }
 
     /// Says whether the arm was below its lower bound. If it is used up, gives how often it has been taken.
-    pub(super) fn take(&self, arm: &'static Arm) -> Result<bool, usize> {
-        let counted = self.arms.iter().find(|counted| std::ptr::eq(counted.arm, arm));
-        let Counted { least, most, taken, .. } = counted.expect("only a server's own arms have counts");
+    pub(super) fn take(&self, number: usize) -> Result<bool, usize> {
+        let Counted { least, most, taken, .. } = &self.arms[number];
         let before: usize = taken.load(Relaxed);
         if *most == Some(before) {
             return Err(before);
@@ -61,8 +65,8 @@ impl Counts {
 
     pub(super) fn shortfalls(&self) -> Vec<Shortfall> {
         let mut shortfalls: Vec<Shortfall> = Vec::new();
-        for Counted { arm, least, taken, .. } in &self.arms {
-            let (site, taken, least) = (&arm.site, taken.load(Relaxed), *least);
+        for &Counted { site, least, ref taken, .. } in &self.arms {
+            let taken: usize = taken.load(Relaxed);
             shortfalls.extend((taken < least).then_some(Shortfall { site, taken, least }));
         }
         shortfalls

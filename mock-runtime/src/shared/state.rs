@@ -15,7 +15,6 @@ use super::signals::Signals;
 use super::waits::Waits;
 use crate::clock::Clock;
 use crate::limits::{Expiry, later};
-use crate::program::Arm;
 use crate::report::{Awaited, Failure, Note, Place, Problem, Shortfall, Surroundings};
 use crate::sync::{catch, lock};
 
@@ -96,8 +95,8 @@ impl Shared {
     }
 
     /// Counts an arm that has a `times`, or else gives how often it has been taken.
-    pub(crate) fn take_arm(&self, arm: &'static Arm) -> Result<(), usize> {
-        if self.counts.take(arm)? && self.lifecycle.asked().is_some() {
+    pub(crate) fn take_arm(&self, number: usize) -> Result<(), usize> {
+        if self.counts.take(number)? && self.lifecycle.asked().is_some() {
             self.waits.renew(self.clock.now());
         }
         Ok(())

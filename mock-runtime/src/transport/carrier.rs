@@ -105,6 +105,11 @@ pub(crate) trait Listener: Send {
         Poll::Pending
     }
 
+    /// Whether a connection is waiting although `accept` gave none, so as to keep their order.
+    fn holds_back(&self) -> bool {
+        false
+    }
+
     /// Makes connects neither complete nor fail, and resets those that are queued.
     fn blackhole(&mut self) -> io::Result<()> {
         Err(io::ErrorKind::Unsupported.into())

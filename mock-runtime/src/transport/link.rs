@@ -53,7 +53,14 @@ impl Link {
 
     /// The server's address and the client's, on TCP and UDP.
     pub(crate) fn addresses(&self) -> Option<(SocketAddr, SocketAddr)> {
-        self.addresses.or_else(|| self.carrier.addresses())
+        // A dual-stack socket gives the addresses of an IPv4 client in their IPv6 form.
+        let canonical = |mut address: SocketAddr| {
+            address.set_ip(address.ip().to_canonical());
+            address
+        };
+        self.addresses
+            .or_else(|| self.carrier.addresses())
+            .map(|(local, peer)| (canonical(local), canonical(peer)))
     }
 
     /// On UDP, whose carrier has datagrams and no stream.

@@ -8,13 +8,8 @@ use super::int::Int;
 use super::operand::{BadValue, Frame, Number};
 use super::term::Term;
 
-/// As [`encode_answer`], on a connection that has had no request.
-pub(crate) fn encode<'a>(terms: &[Term], args: &'a [Arg<'_>]) -> Result<Cow<'a, [u8]>, BadValue> {
-    encode_answer(terms, args, &LastRequest::default())
-}
-
 /// The bytes of `terms`, or why a value does not fit its field. A lone payload is not copied.
-pub(crate) fn encode_answer<'a>(
+pub(crate) fn encode<'a>(
     terms: &[Term],
     args: &'a [Arg<'_>],
     request: &LastRequest,
@@ -44,7 +39,7 @@ pub(super) fn append(
                 out.extend_from_slice(b"\r\n");
             }
             Term::Frame(Frame::Netstring, content) => {
-                let content = encode_answer(content, args, request)?;
+                let content = encode(content, args, request)?;
                 out.extend_from_slice(format!("{}:", content.len()).as_bytes());
                 out.extend_from_slice(&content);
                 out.push(b',');
@@ -71,7 +66,7 @@ fn prefixed(
     args: &[Arg<'_>],
     request: &LastRequest,
 ) -> Result<(), BadValue> {
-    let content = encode_answer(content, args, request)?;
+    let content = encode(content, args, request)?;
     let field = (content.len() as i128).saturating_add(adjustment.get(args));
     if !format.holds(field) {
         return Err(BadValue::Length(format, content.len(), field));

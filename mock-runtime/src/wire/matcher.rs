@@ -97,11 +97,6 @@ impl<'a> Matcher<'a> {
         self.sequence.filler_after()
     }
 
-    /// Whether white space may follow the match without meaning anything.
-    pub(crate) fn ends_in_json(&self) -> bool {
-        self.filler_after() == Some(Filler::Space)
-    }
-
     pub(crate) fn wants(&self) -> Wants {
         self.sequence.wants(self.scope.args)
     }

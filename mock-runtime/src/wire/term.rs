@@ -143,7 +143,7 @@ pub(crate) fn check_args(terms: &[Term], args: &[Arg<'_>]) -> Result<(), BadValu
 }
 
 /// The byte that a pattern must begin with, if the script spells it out.
-pub(crate) fn first_literal_byte(terms: &[Term], args: &[Arg<'_>]) -> Option<u8> {
+pub(super) fn first_literal_byte(terms: &[Term], args: &[Arg<'_>]) -> Option<u8> {
     match terms.iter().find(|term| !term.is_mark())?.uncaptured() {
         Term::Bytes(data) | Term::NoCase(data) => data.get(args).first().copied(),
         Term::Frame(Frame::Line, content) if size_bounds(content, args).1 == 0 => Some(b'\n'),

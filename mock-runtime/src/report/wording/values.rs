@@ -16,6 +16,9 @@ pub(super) fn misuse(misuse: &Misuse) -> String {
         Misuse::NoReset => "`reset` does not work on `transport = unix`; use `close`".into(),
         Misuse::NoStream => "it needs a stream, and this server has `transport = udp`".into(),
         Misuse::CannotAbandon => "it cannot be among the first steps of a `within` with an `else`".into(),
+        Misuse::NestedTooDeep(most) => {
+            format!("it would nest `run` steps more than {most} deep, which is the limit")
+        }
         Misuse::LargeDatagram(size, most) => format!("it sends {size} bytes, and a datagram holds {most}"),
         Misuse::NoInject => "`inject` works only on `transport = memory`".into(),
         Misuse::Encoder(error) => format!("the encoder failed: {error}"),

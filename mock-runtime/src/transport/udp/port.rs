@@ -131,6 +131,10 @@ impl Listener for Arc<Port> {
         self.accept(waker)
     }
 
+    fn holds_back(&self) -> bool {
+        self.with_sorter(|sorter| sorter.has_unaccepted())
+    }
+
     fn refuse(&mut self) {}
 
     fn listen(&mut self) -> io::Result<()> {

@@ -4,7 +4,7 @@ use http::StatusCode;
 
 use super::flaw::Misfit;
 use crate::wire::arg::{Arg, Integer};
-use crate::wire::encode::{append, encode_answer};
+use crate::wire::encode::{append, encode};
 use crate::wire::extension::{Encoder, LastRequest};
 use crate::wire::operand::{BadValue, Data, Number};
 use crate::wire::term::Term;
@@ -55,7 +55,7 @@ impl Encoder for Response {
             needs_length &= !name.eq_ignore_ascii_case(b"content-length")
                 && !name.eq_ignore_ascii_case(b"transfer-encoding");
         }
-        let body = encode_answer(self.body, args, request)?;
+        let body = encode(self.body, args, request)?;
         if needs_length {
             out.extend_from_slice(format!("content-length: {}\r\n", body.len()).as_bytes());
         }

@@ -37,6 +37,7 @@ fn it_is_never_unexpected_after_a_request() {
 fn any_other_pattern_sees_it() {
     case! { recv http; recv rest @ take 2; send (rest); }.answers(padded(), "\r\n");
     case! { recv http; recv { line "" => { send "empty"; } http; } }.answers(padded(), "empty");
+    case! { recv { http; _ => { recv rest @ take 3; send (rest); } } }.answers("\r\n\0", "\r\n\0");
     case! { recv http; recv "next"; }.fails(padded() + "next", Mismatch);
 }
 
