@@ -7,6 +7,7 @@ mod clients;
 mod docs;
 mod payloads;
 pub mod scale;
+pub mod timed;
 pub mod tls_client;
 mod transcripts;
 pub mod trickled;

@@ -1,11 +1,20 @@
 //! Small versions of the scale and soak workloads.
 
 use mock_tests::scale::{self, Held};
+use mock_tests::timed;
 use mock_tests::trickled::{self, Long};
 
 #[test]
 fn hundreds_of_connections_are_served_at_once() {
     scale::connections_at_once(200);
+}
+
+#[test]
+fn the_workloads_about_time_pass() {
+    timed::beside_an_idle_serve(200);
+    timed::pool_turnover_in_memory(200);
+    timed::connects_at_a_blackhole(200);
+    timed::throttled_backlog(200);
 }
 
 #[test]

@@ -16,7 +16,7 @@ pub(crate) type Seen = BTreeSet<&'static str>;
 /// What a right client must meet on every transport.
 const FEATURES: &[&[&str]] = &[
     &["conn", "conn * n", "conn * range", "conn * any", "steps in place", "steps in a fragment"],
-    &["recv", "recv eof", "send", "sleep", "quiet", "signal", "wait", "starttls", "shutdown"],
+    &["recv", "recv eof", "send", "flush", "sleep", "quiet", "signal", "wait", "starttls", "shutdown"],
     &["recv { }", "unordered", "serve", "serve with break", "eof arm", "after arm", "wait arm"],
     &["for", "if", "else", "loop", "break", "continue", "within", "within with else", "throttle", "run"],
     &["running off the end", "drain", "ignore", "close", "hang", "bytes that the ending discards"],

@@ -164,6 +164,7 @@ impl<'a> Walk<'a> {
             Step::Abandon(body) => ("within with else", self.steps(body)),
             Step::Throttle(_, body) => ("throttle", self.steps(body)),
             Step::Run(body) => ("run", self.steps(body)),
+            Step::Flush => ("flush", Flow::Next),
             Step::Sleep => ("sleep", Flow::Next),
             Step::Quiet => ("quiet", self.quiet()),
             Step::Signal(name) => ("signal", self.just(Action::Await(name.clone()))),

@@ -114,7 +114,8 @@ impl Author {
             6 => vec![Step::Quiet, self.send()],
             7 => vec![Step::Wait(self.name()), Step::Quiet, self.send()],
             8..=13 => vec![self.recv()],
-            14..=21 => vec![self.send()],
+            14 | 15 => vec![self.send(), Step::Flush],
+            16..=21 => vec![self.send()],
             _ => vec![self.recv(), self.send()],
         }
     }

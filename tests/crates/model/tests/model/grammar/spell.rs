@@ -44,6 +44,7 @@ fn step(step: &Step) -> String {
         Step::Abandon(steps) => format!("within 2ms {{ wait \"never\"; }} else {}", body(steps)),
         Step::Throttle(quota, steps) => format!("throttle {quota} per 1ms {}", body(steps)),
         Step::Run(steps) => format!("run (mock_script! {});", body(steps)),
+        Step::Flush => "flush;".to_owned(),
         Step::Sleep => "sleep 2ms;".to_owned(),
         Step::Quiet => "quiet 2ms;".to_owned(),
         Step::Signal(name) => format!("signal {name:?};"),

@@ -63,6 +63,7 @@ pub(crate) enum Step {
     Abandon(Vec<Step>),
     Throttle(usize, Vec<Step>),
     Run(Vec<Step>),
+    Flush,
     Sleep,
     Quiet,
     Signal(String),
