@@ -11,12 +11,14 @@ pub use mock_macros::{script as compile_script, server as compile_server};
 #[cfg(feature = "json")]
 pub use serde_json::json;
 
-pub use crate::handle::{Memory, MockServer, Rust, Setup, Tcp, Udp, Unix};
+pub use crate::handle::{
+    AsyncRust, BlockingRust, Memory, MockServer, Rust, Setup, Tcp, Udp, Unix, rust_in_closure,
+};
 #[cfg(feature = "__tls")]
 pub use crate::script::tls::{shared_tls, start_tls};
 pub use crate::script::{
-    Body, Flow, Given, Interpreter, Script, Stop, Tail, Views, call, inject, leave, script, script_with_rust,
-    with_given,
+    Body, BoxedEvaluate, Flow, Given, Interpreter, Script, Stop, Tail, Views, call, inject, leave, script,
+    script_with_closure, script_with_rust, with_given,
 };
 pub use crate::transport::Side;
 pub use crate::wire::{Arg, Parsed};

@@ -73,7 +73,12 @@ pub fn print_table() {
         against_threads("200 tests of 10 literal steps, against hand-written threads", Kind::Literals),
         against_threads("The same with a plain variable in every `send`", Kind::Variables),
         against_threads("The same with a capture in every `recv`, echoed by the next `send`", Kind::Captures),
-        against_threads("The same with that capture in a `format!`", Kind::Expressions),
+        against_threads(
+            "The same with that capture and a variable of the test in a `format!`",
+            Kind::Formats,
+        ),
+        against_threads("Those `format!` scripts with a `let` and a `code` step", Kind::Statements),
+        against_threads("200 tests with a guard on every `recv`, over its capture", Kind::Guards),
         ("One script of 10,000 steps, against one of 1,000", own, [literal(10_000), literal(1000)]),
     ];
     println!("\n| Build cost, CPU time | mock-runtime | The other | Ratio |\n|---|---|---|---|");

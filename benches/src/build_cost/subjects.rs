@@ -19,6 +19,9 @@ fn talk(address: std::net::SocketAddr, test: usize, rounds: usize) {
 pub const MOCKITO_TEST: &str =
     r#"#[test] fn one() { mockito::Server::new().mock("GET", "/").expect(0).create().assert(); }"#;
 
+const BINDING: &str = "let least = word.len();";
+const CHECK: &str = "assert!(id.len() < least * 10);";
+
 /// What each exchange has in it.
 #[derive(Clone, Copy)]
 pub enum Kind {
@@ -27,8 +30,12 @@ pub enum Kind {
     Variables,
     /// A capture in every `recv`, which the next `send` echoes.
     Captures,
-    /// A capture in every `recv`, and an expression over it in every `send`.
-    Expressions,
+    /// A capture in every `recv`, and a `format!` over it and a variable of the test in every `send`.
+    Formats,
+    /// A guard on every `recv`, over its capture.
+    Guards,
+    /// As `Formats`, with one `let` and one `code` step.
+    Statements,
 }
 
 pub type Writer = fn(Kind, usize, usize) -> String;
@@ -38,9 +45,18 @@ pub fn scripted(kind: Kind, test: usize, rounds: usize) -> String {
         Kind::Literals => format!(r#"recv "ask {test} {round}\n"; send "answer {test} {round}\n";"#),
         Kind::Variables => format!(r#"recv "ask {test} {round}\n"; send (reply), " {round}\n";"#),
         Kind::Captures => r#"recv "ask ", id @ until "\n"; send "answer ", (id), "\n";"#.to_owned(),
-        Kind::Expressions => r#"recv "ask ", id @ until "\n"; send format!("answer {id}\n");"#.to_owned(),
+        Kind::Formats | Kind::Statements => {
+            r#"recv "ask ", id @ until "\n"; send format!("{word} {id}\n");"#.to_owned()
+        }
+        Kind::Guards => format!(
+            r#"recv "ask ", id @ until "\n" if id.ends_with(b" {round}"); send "answer {test} {round}\n";"#
+        ),
     };
-    let (variables, steps) = (variables(kind, test), lines(rounds, round));
+    let variables: String = variables(kind, test);
+    let mut steps: String = lines(rounds, round);
+    if let Kind::Statements = kind {
+        steps = format!("{BINDING} {steps} code {{ {CHECK} }}");
+    }
     format!(
         "#[test] fn t{test}() {{
             {variables}
@@ -60,19 +76,28 @@ pub fn by_hand(kind: Kind, test: usize, rounds: usize) -> String {
                 stream.read_exact(&mut request).unwrap();
                 assert_eq!(&request, b"ask {test} {round}\n");"#
             ),
-            Kind::Captures | Kind::Expressions => r#"let mut request = String::new();
+            _ => r#"let mut request = String::new();
                 BufReader::new(&stream).read_line(&mut request).unwrap();
                 let id = request.strip_prefix("ask ").unwrap();"#
                 .to_owned(),
         };
         let answer: String = match kind {
-            Kind::Literals => format!(r#"b"answer {test} {round}\n""#),
+            Kind::Literals | Kind::Guards => format!(r#"b"answer {test} {round}\n""#),
             Kind::Variables => format!(r#"format!("{{reply}} {round}\n").as_bytes()"#),
-            Kind::Captures | Kind::Expressions => r#"format!("answer {id}").as_bytes()"#.to_owned(),
+            Kind::Captures => r#"format!("answer {id}").as_bytes()"#.to_owned(),
+            Kind::Formats | Kind::Statements => r#"format!("{word} {id}").as_bytes()"#.to_owned(),
         };
-        format!("{read}\nstream.write_all({answer}).unwrap();")
+        let check: String = match kind {
+            Kind::Guards => format!(r#"assert!(id.ends_with(" {round}\n"));"#),
+            _ => String::new(),
+        };
+        format!("{read}{check}\nstream.write_all({answer}).unwrap();")
     };
-    let (variables, steps) = (variables(kind, test), lines(rounds, round));
+    let variables: String = variables(kind, test);
+    let mut steps: String = lines(rounds, round);
+    if let Kind::Statements = kind {
+        steps = format!("{BINDING} {steps} {CHECK}");
+    }
     format!(
         r#"#[test] fn t{test}() {{
             {variables}
@@ -91,6 +116,7 @@ pub fn by_hand(kind: Kind, test: usize, rounds: usize) -> String {
 fn variables(kind: Kind, test: usize) -> String {
     match kind {
         Kind::Variables => format!(r#"let reply = String::from("answer {test}");"#),
+        Kind::Formats | Kind::Statements => r#"let word = String::from("answer");"#.to_owned(),
         _ => String::new(),
     }
 }

@@ -9,9 +9,9 @@ use quote::{format_ident, quote};
 use super::embedded::Embedding;
 use super::runtime::Runtime;
 use super::{split, values, within};
-use crate::machine::{Machine, State};
-use crate::tokens::{is_punct, located};
-use crate::tree::{StepKind, bindings};
+use crate::machine::{Machine, State, has_unknown_macro};
+use crate::tokens::{contains_word, is_punct, located};
+use crate::tree::{Arg, Step, StepKind};
 
 /// Statements that run the whole machine on `__machine` and `__views`, and give a `Result<(), Stop>`.
 pub(super) fn statements(runtime: &Runtime, machine: &Machine<'_>) -> TokenStream {
@@ -54,20 +54,21 @@ impl Writer<'_> {
     pub(super) fn sequence(&self, range: Range<usize>) -> TokenStream {
         let (runtime, siblings) = (self.runtime, self.machine.siblings(range.clone()));
         let states = &self.machine.states;
-        let is_code = |index: &usize| {
-            states[*index].has_rust
-                || matches!(states[*index].step.kind, StepKind::Break | StepKind::Continue)
-        };
+        let is_code = |index: &usize| self.is_code(*index);
         let pieces: Vec<Range<usize>> = siblings
-            .chunk_by(|before, after| !is_code(before) && !is_code(after))
+            .chunk_by(|&before, &after| self.may_continue(before) && self.may_join(after))
             .map(|piece| piece[0]..states[piece[piece.len() - 1]].end)
             .collect();
         let write = |piece: &Range<usize>| {
-            if !is_code(&piece.start) {
-                return self.run(piece.clone(), &quote!([]));
-            }
             let mut code: TokenStream = values::parser_types(runtime, &states[piece.start].step.args);
-            code.extend(self.step(piece.start));
+            code.extend(if is_code(&piece.start) {
+                self.step(piece.clone())
+            } else {
+                self.run(piece.clone(), false)
+            });
+            if let Some(&last) = self.machine.siblings(piece.clone()).last() {
+                code.extend(self.after_recv(&states[last]));
+            }
             code
         };
         // No jump can leave a future, so only what comes after the last one can be split off.
@@ -86,10 +87,34 @@ impl Writer<'_> {
         out
     }
 
-    /// Runs a slice of the table, and makes the jumps that leave it.
-    fn run(&self, range: Range<usize>, args: &TokenStream) -> TokenStream {
+    fn is_code(&self, index: usize) -> bool {
+        let state: &State<'_> = &self.machine.states[index];
+        state.has_rust || matches!(state.step.kind, StepKind::Break | StepKind::Continue)
+    }
+
+    /// Whether the `await` that runs this step can go on with the next, as it can once a `send` has its values.
+    fn may_continue(&self, index: usize) -> bool {
+        !self.is_code(index) || matches!(self.machine.states[index].step.kind, StepKind::Send(_))
+    }
+
+    /// Whether this step needs no code before it. The captures and the guard of a `recv` come after it.
+    fn may_join(&self, index: usize) -> bool {
+        let step: &Step = self.machine.states[index].step;
+        let is_plain_recv = || {
+            matches!(step.kind, StepKind::Recv(..))
+                && step.args.iter().all(|arg| self.machine.names.is_given(arg))
+        };
+        !self.is_code(index) || is_plain_recv()
+    }
+
+    /// Runs a slice of the table, and makes the jumps that leave it. Its first step may have `__args`.
+    fn run(&self, range: Range<usize>, has_args: bool) -> TokenStream {
         let (first, end) = (number(range.start), number(range.end));
-        let call = quote!(__machine.run(__views, #first, #end, &#args).await?);
+        let call: TokenStream = if has_args {
+            quote!(__machine.run_with(__views, #first, #end, &__args).await?)
+        } else {
+            quote!(__machine.run(__views, #first, #end).await?)
+        };
         let jumps: TokenStream = self.jumps(range);
         if jumps.is_empty() { quote!(#call;) } else { quote!(match #call { #jumps _ => {} }) }
     }
@@ -121,7 +146,9 @@ impl Writer<'_> {
         }
     }
 
-    fn step(&self, index: usize) -> TokenStream {
+    /// The first step of a piece, and the others with it.
+    fn step(&self, piece: Range<usize>) -> TokenStream {
+        let index: usize = piece.start;
         let (runtime, state) = (self.runtime, &self.machine.states[index]);
         let rust = Embedding::in_script(runtime, &state.step.rust());
         let (at, conn) = (number(index), rust.lend(state.phase));
@@ -159,28 +186,61 @@ impl Writer<'_> {
             StepKind::While(condition) => self.repetition(&here, Some(condition)),
             StepKind::For { pattern, items } => self.iteration(&here, pattern, items),
             StepKind::Choose(mode, arms) => self.choice(&here, *mode, arms),
-            StepKind::Recv(terms, guard) if guard.is_some() || !bindings(terms).is_empty() => {
-                self.binding_recv(&here, terms, guard.as_ref())
-            }
+            _ if state.bodies.is_empty() => self.evaluate_and_run(&here, piece),
             _ => {
-                let (args, run) = (self.args(&here, true), self.run(index..index + 1, &quote!(__args)));
-                let bodies = self.bodies(state);
-                quote!({ { #enter #args #run } #(#bodies)* })
+                let heading: TokenStream = self.evaluate_and_run(&here, index..index + 1);
+                let bodies: Vec<TokenStream> = self.bodies(state);
+                quote!({ #heading #(#bodies)* })
             }
         }
     }
 
-    /// Binds `__args`, of which the runtime may have some already.
-    pub(super) fn args(&self, Here { state, rust, .. }: &Here<'_>, may_borrow: bool) -> TokenStream {
-        let mut given: usize = 0;
-        values::bind(state.step.args.iter().map(|arg| {
+    /// Owned values go to the interpreter one by one, since a future builds faster the less it holds.
+    fn evaluate_and_run(&self, here: &Here<'_>, range: Range<usize>) -> TokenStream {
+        let enter: &TokenStream = &here.enter;
+        let args: Vec<&Arg> =
+            here.state.step.args.iter().filter(|arg| !self.machine.names.is_given(arg)).collect();
+        if args.is_empty() {
+            return self.run(range, false);
+        }
+        if args.into_iter().any(values::borrows) {
+            let args: TokenStream = self.args(here, true);
+            let run: TokenStream = self.run(range, true);
+            return quote!({ #enter #args #run });
+        }
+        let list: TokenStream = quote!(__machine.values);
+        let pushes = self.values(
+            here,
+            |given| quote!(let __value = #given; #list.push(__value);),
+            |arg| values::push(self.runtime, &list, &here.rust, arg),
+        );
+        let run: TokenStream = self.run(range, false);
+        quote!({ #enter #(#pushes)* } #run)
+    }
+
+    /// Binds `__args`.
+    pub(super) fn args(&self, here: &Here<'_>, may_borrow: bool) -> TokenStream {
+        let evaluate = |arg: &Arg| values::arg(self.runtime, &here.rust, arg, may_borrow);
+        values::bind(self.values(here, |given| given, evaluate).into_iter())
+    }
+
+    /// Code for each of the step's values, of which the runtime has been `given` some already.
+    fn values(
+        &self,
+        here: &Here<'_>,
+        given: impl Fn(TokenStream) -> TokenStream,
+        evaluate: impl Fn(&Arg) -> TokenStream,
+    ) -> Vec<TokenStream> {
+        let mut count: usize = 0;
+        let value = |arg: &Arg| {
             if !self.machine.names.is_given(arg) {
-                return values::arg(self.runtime, rust, arg, may_borrow);
+                return evaluate(arg);
             }
-            given += 1;
-            let nth: Literal = number(given - 1);
-            quote!(__machine.given(#nth))
-        }))
+            count += 1;
+            let nth: Literal = number(count - 1);
+            given(quote!(__machine.given(#nth)))
+        };
+        here.state.step.args.iter().map(value).collect()
     }
 
     pub(super) fn bodies(&self, state: &State<'_>) -> Vec<TokenStream> {
@@ -196,7 +256,11 @@ impl Writer<'_> {
             // The `if` keeps rustc from calling what follows a `panic!();` unreachable.
             quote!(if true { #code } #runtime::Result::<(), #runtime::Stop>::Ok(()))
         };
-        quote!({ #enter __machine.ran(async { #block }.await)?; })
+        // A closure takes its variables as a future does, and builds faster.
+        let may_wait: bool = contains_word(code, "await") || has_unknown_macro(code);
+        let outcome: TokenStream =
+            if may_wait { quote!(async { #block }.await) } else { quote!((|| { #block })()) };
+        quote!({ #enter __machine.ran(#outcome)?; })
     }
 
     fn branches(

@@ -5,8 +5,8 @@ use quote::{format_ident, quote};
 
 use super::embedded::Embedding;
 use super::runtime::Runtime;
-use super::{body, given, table, values};
-use crate::machine::Machine;
+use super::{body, closure, given, table, values};
+use crate::machine::{Case, Machine, fitting_cases};
 use crate::tokens::{is_punct, located};
 use crate::tree::{Block, BlockKind, Server, Setting, SettingValue, Transport};
 
@@ -27,24 +27,46 @@ pub(crate) fn server(runtime: &Runtime, server: &Server, machines: &[Machine<'_>
     let Some(first) = machines.iter().position(Machine::has_rust) else {
         return quote!({ #setup #plan __setup.#start(&__args, #runtime::None) });
     };
-    // The outer future owns the user's variables, and each block borrows them as it needs to.
-    let bodies =
-        server.blocks.iter().zip(machines).map(|(block, machine)| block_body(runtime, block, machine));
-    let all = quote!(async move { __server.run(#runtime::Box::new([#(#bodies),*])).await });
     let place = server.blocks[first].site.span;
-    let (erased, rust) =
-        (located(place, quote!(#runtime::Rust)), boxed(runtime, place, &quote!(move |__server|), all));
+    let fitting = server.blocks.iter().zip(machines).map(|(block, machine)| {
+        Some((machine, fitting_cases(machine, matches!(block.kind, BlockKind::Conn(None, _)))?))
+    });
+    let scripts: Option<Vec<(&Machine<'_>, Vec<Case<'_>>)>> = fitting.collect();
+    // The outer closure owns the user's variables, and each block borrows them as it needs to.
+    let run = || {
+        let bodies =
+            server.blocks.iter().zip(machines).map(|(block, machine)| block_body(runtime, block, machine));
+        quote!(__server.run(#runtime::Box::new([#(#bodies),*])))
+    };
+    let (erased, closure, rust): (TokenStream, TokenStream, TokenStream) = match scripts {
+        Some(scripts) => {
+            let blocks: Literal = body::number(scripts.len());
+            let closure: TokenStream = boxed_closure(runtime, place, closure::closure(runtime, &scripts));
+            (quote!(BoxedEvaluate), closure, quote!(rust_in_closure(#blocks, __rust)))
+        }
+        None if server.transport == Some(Transport::Memory) => {
+            let run: TokenStream = run();
+            let closure = boxed(runtime, place, &quote!(move |__server|), quote!(async move { #run.await }));
+            (quote!(AsyncRust), closure, quote!(Rust::Async(__rust)))
+        }
+        None => {
+            let run: TokenStream = run();
+            let closure: TokenStream = boxed_closure(runtime, place, quote!(move |__server| { #run }));
+            (quote!(BlockingRust), closure, quote!(Rust::Blocking(__rust)))
+        }
+    };
+    let erased: TokenStream = located(place, quote!(#runtime::#erased));
     quote!({
         #setup
-        let __rust: #erased = #rust;
+        let __rust: #erased = #closure;
         #plan
-        __setup.#start(&__args, #runtime::Some(__rust))
+        __setup.#start(&__args, #runtime::Some(#runtime::#rust))
     })
 }
 
 fn block_body(runtime: &Runtime, block: &Block, machine: &Machine<'_>) -> TokenStream {
     if !machine.has_rust() {
-        return quote!(#runtime::Body::Table);
+        return quote!(#runtime::Body::Table(#runtime::None));
     }
     let kind = if let BlockKind::Conn(None, _) = block.kind { quote!(once) } else { quote!(Many) };
     let statements = body::statements(runtime, machine);
@@ -60,7 +82,11 @@ fn block_body(runtime: &Runtime, block: &Block, machine: &Machine<'_>) -> TokenS
 /// A boxed closure that gives a boxed future. Errors about what they capture point at `place`.
 fn boxed(runtime: &Runtime, place: Span, parameters: &TokenStream, future: TokenStream) -> TokenStream {
     let future = located(place, future);
-    let closure = located(place, quote!(#parameters #runtime::Box::pin(#future)));
+    boxed_closure(runtime, place, quote!(#parameters #runtime::Box::pin(#future)))
+}
+
+fn boxed_closure(runtime: &Runtime, place: Span, closure: TokenStream) -> TokenStream {
+    let closure: TokenStream = located(place, closure);
     located(place, quote!(#runtime::Box::new(#closure)))
 }
 
@@ -101,6 +127,11 @@ pub(crate) fn script(runtime: &Runtime, machine: &Machine<'_>) -> TokenStream {
 fn fragment(runtime: &Runtime, machine: &Machine<'_>, table: &TokenStream) -> TokenStream {
     if !machine.has_rust() {
         return quote!(#runtime::script(#table));
+    }
+    if let Some(cases) = fitting_cases(machine, false) {
+        let closure: TokenStream =
+            boxed_closure(runtime, Span::call_site(), closure::closure(runtime, &[(machine, cases)]));
+        return quote!({ let __rust: #runtime::BoxedEvaluate = #closure; #runtime::script_with_closure(#table, __rust) });
     }
     // An async closure lends its variables to each call, which a plain one cannot do for a future.
     let statements = body::statements(runtime, machine);

@@ -1,6 +1,7 @@
 //! Writes Rust for a checked script: a table of states, and code only where the user wrote code.
 
 mod body;
+mod closure;
 mod embedded;
 mod entry;
 mod given;

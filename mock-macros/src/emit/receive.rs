@@ -7,33 +7,27 @@ use super::body::{Here, Writer, label, named_label, number};
 use super::embedded::Embedding;
 use super::values;
 use crate::machine::State;
-use crate::tokens::located;
-use crate::tree::{Arm, Binding, Choosing, Term, bindings};
+use crate::tree::{Arm, Binding, Choosing, StepKind, Term, bindings};
 
 impl Writer<'_> {
-    /// A `recv` with captures or a guard. The captures stay in scope for the steps that follow.
-    pub(super) fn binding_recv(
-        &self,
-        here: &Here<'_>,
-        terms: &[Term],
-        guard: Option<&TokenStream>,
-    ) -> TokenStream {
-        let Here { index, state, enter, .. } = here;
-        let (runtime, at) = (self.runtime, number(*index));
-        let (args, captures) = (self.args(here, true), self.captures(terms, false));
-        let check = guard.map(|guard| {
-            let guard = self.guard(state, guard);
+    /// Binds the captures of the `recv` that has just run, for the steps that follow, and checks its guard.
+    pub(super) fn after_recv(&self, state: &State<'_>) -> TokenStream {
+        let StepKind::Recv(terms, guard) = &state.step.kind else { return TokenStream::new() };
+        let captures: TokenStream = self.captures(&quote!(__machine.taken), terms, false);
+        let check = guard.as_ref().map(|guard| {
+            let guard: TokenStream = self.guard(state, guard);
             let names = bindings(terms).into_iter().map(|binding| binding.name.to_string());
-            quote!(if !#guard { return #runtime::Err(__machine.false_guard(__taken, &[#(#names),*])); })
+            quote!(let __holds = #guard; __machine.guard(__holds, &[#(#names),*])?;)
         });
-        quote!(let __taken = { #enter #args __machine.recv(__views, #at, &__args).await? }; #captures #check)
+        quote!(#captures #check)
     }
 
     pub(super) fn choice(&self, here: &Here<'_>, mode: Choosing, arms: &[Arm]) -> TokenStream {
         let Here { index, state, enter, .. } = here;
         let (runtime, label, take) = (self.runtime, label(*index), self.take_arm(here, arms));
         let cases = arms.iter().zip(self.bodies(state)).enumerate().map(|(position, (arm, steps))| {
-            let (position, captures) = (number(position), self.captures(arm.terms(), arm.guard.is_some()));
+            let (position, captures) =
+                (number(position), self.captures(&quote!(__taken), arm.terms(), arm.guard.is_some()));
             quote!(#runtime::Some(#position) => { #captures #steps })
         });
         // The values of `unordered` outlive its arms' bodies, which may change the variables.
@@ -66,7 +60,7 @@ impl Writer<'_> {
         let (runtime, at) = (self.runtime, number(*index));
         let guards = arms.iter().enumerate().filter_map(|(position, arm)| {
             let guard = values::sparing_parsed(arm.terms(), self.guard(state, arm.guard.as_ref()?));
-            let (position, captures) = (number(position), self.captures(arm.terms(), true));
+            let (position, captures) = (number(position), self.captures(&quote!(__taken), arm.terms(), true));
             Some(quote!(#runtime::Some(#position) => { #captures #guard }))
         });
         quote! {
@@ -83,15 +77,15 @@ impl Writer<'_> {
     /// A block that gives the guard's value, with its temporaries dropped.
     fn guard(&self, state: &State<'_>, guard: &TokenStream) -> TokenStream {
         let rust = Embedding::in_script(self.runtime, guard);
-        let boolean = located(state.step.site.span, quote!(::core::primitive::bool));
-        let (conn, guard) = (rust.lend(state.phase), rust.condition(guard));
-        quote!({ #conn let __holds: #boolean = #guard; __holds })
+        let conn: Option<TokenStream> = rust.lend(state.phase);
+        let holds: TokenStream = values::guard(&rust, state.step, guard);
+        quote!({ #conn #holds __holds })
     }
 
-    /// Binds a pattern's variables from `__taken`. `touch` keeps rustc from calling them unused.
-    fn captures(&self, terms: &[Term], touch: bool) -> TokenStream {
+    /// Binds a pattern's variables. `touch` keeps rustc from calling them unused.
+    fn captures(&self, taken: &TokenStream, terms: &[Term], touch: bool) -> TokenStream {
         let bind = |(position, Binding { name, term })| {
-            let value = values::captured(self.runtime, term, position);
+            let value = values::captured(self.runtime, taken, term, position);
             let touch = (touch || term.is_none()).then(|| quote!(let _ = &#name;));
             quote!(let #name = #value; #touch)
         };

@@ -1,12 +1,13 @@
 //! The Rust that hands a value to the runtime, or takes a capture from it.
 
-use proc_macro2::{Delimiter, Group, Ident, Literal, TokenStream, TokenTree};
+use proc_macro2::{Ident, Literal, TokenStream, TokenTree};
 use quote::{format_ident, quote};
 
 use super::embedded::Embedding;
 use super::runtime::Runtime;
-use crate::tokens::{group, is_punct, located};
-use crate::tree::{Arg, ArgKind, Binding, Term, TermKind, bindings};
+use crate::machine::place;
+use crate::tokens::located;
+use crate::tree::{Arg, ArgKind, Binding, Step, Term, TermKind, bindings};
 
 /// Binds `__args`. Each value has a statement of its own, so that its temporaries end before any `await`.
 pub(super) fn bind(values: impl ExactSizeIterator<Item = TokenStream>) -> TokenStream {
@@ -36,40 +37,52 @@ pub(super) fn arg(runtime: &Runtime, rust: &Embedding<'_>, arg: &Arg, may_borrow
     located(arg.expr.span(), quote!(#runtime::#constructor(#value)))
 }
 
-/// The expression without a leading `&`, if it is a variable or a field, and so need not be copied.
-fn place(expr: &Group) -> Option<Group> {
-    let mut tokens: Vec<TokenTree> = expr.stream().into_iter().collect();
-    if is_punct(tokens.first(), '&') {
-        tokens.remove(0);
-    }
-    let path = &tokens[tokens.iter().take_while(|token| is_punct(Some(token), '*')).count()..];
-    let is_part = |(index, token): (usize, &TokenTree)| match token {
-        TokenTree::Ident(word) => index % 2 == 0 && word != "await",
-        TokenTree::Literal(_) => index % 2 == 0 && index > 0,
-        other => index % 2 == 1 && is_punct(Some(other), '.'),
+/// A statement that adds a value which borrows nothing to a `list`.
+pub(super) fn push(runtime: &Runtime, list: &TokenStream, rust: &Embedding<'_>, value: &Arg) -> TokenStream {
+    let (method, operand): (TokenStream, TokenStream) = match value.kind {
+        ArgKind::Data => (quote!(copy), rust.borrowed(&value.expr)),
+        ArgKind::Int => (quote!(int), rust.borrowed(&value.expr)),
+        _ => (quote!(push), arg(runtime, rust, value, false)),
     };
-    // A lone name in capitals is likely a constant, which may be a temporary.
-    let is_constant = || path.first().is_some_and(|name| name.to_string().starts_with(char::is_uppercase));
-    (!path.is_empty() && path.iter().enumerate().all(is_part) && !is_constant())
-        .then(|| group(Delimiter::Parenthesis, tokens.iter().cloned().collect(), expr.span()))
+    located(value.expr.span(), quote!(#list.#method(#operand);))
 }
 
-/// The value of a capture, from `__taken`.
-pub(super) fn captured(runtime: &Runtime, term: Option<&TermKind>, position: usize) -> TokenStream {
+/// Whether `arg` gives a value that may borrow from the script.
+pub(super) fn borrows(arg: &Arg) -> bool {
+    match arg.kind {
+        ArgKind::Data => place(&arg.expr).is_some(),
+        kind => !matches!(kind, ArgKind::Name | ArgKind::Int | ArgKind::Duration | ArgKind::Json),
+    }
+}
+
+/// Binds `__holds`.
+pub(super) fn guard(rust: &Embedding<'_>, step: &Step, guard: &TokenStream) -> TokenStream {
+    let boolean: TokenStream = located(step.site.span, quote!(::core::primitive::bool));
+    let guard: TokenStream = rust.condition(guard);
+    quote!(let __holds: #boolean = #guard;)
+}
+
+/// The value of a capture, from what a step has `taken`.
+pub(super) fn captured(
+    runtime: &Runtime,
+    taken: &TokenStream,
+    term: Option<&TermKind>,
+    position: usize,
+) -> TokenStream {
     let position = Literal::usize_unsuffixed(position);
     match term {
         Some(TermKind::Int(format, _)) => {
             let sign = if format.is_signed() { 'i' } else { 'u' };
             let int = format_ident!("{sign}{}", format.bits.next_power_of_two());
-            quote!(__taken.int::<::core::primitive::#int>(#position))
+            quote!(#taken.int::<::core::primitive::#int>(#position))
         }
-        Some(TermKind::Json { .. }) => quote!(#runtime::table::Json::captured(__taken.value(#position))),
-        Some(TermKind::Request(_)) => quote!(#runtime::table::Request::captured(__taken.value(#position))),
+        Some(TermKind::Json { .. }) => quote!(#runtime::table::Json::captured(#taken.value(#position))),
+        Some(TermKind::Request(_)) => quote!(#runtime::table::Request::captured(#taken.value(#position))),
         Some(&TermKind::Parse(index)) => {
             let parsed: Ident = parsed(index);
-            quote!(__taken.parsed(#position, &#parsed))
+            quote!(#taken.parsed(#position, &#parsed))
         }
-        _ => quote!(__taken.bytes(#position)),
+        _ => quote!(#taken.bytes(#position)),
     }
 }
 

@@ -5,14 +5,9 @@
 
 use proc_macro2::{Delimiter, Group, Ident, TokenStream, TokenTree};
 
-use crate::tokens::{is_keyword, is_macro_input, is_member, is_punct, levels, plain};
+use super::uses::{is_std_macro, macro_at, placeholders};
+use crate::tokens::{is_keyword, is_member, is_punct, levels, plain};
 use crate::tree::{Arg, ArgKind, Binding, Step, StepKind, Term, TermKind, bindings};
-
-/// None of them can reach a variable that its input does not name.
-const STD_MACROS: &str = "addr_of addr_of_mut assert assert_eq assert_ne cfg cfg_select column compile_error \
-    concat dbg debug_assert debug_assert_eq debug_assert_ne env eprint eprintln file format format_args \
-    include_bytes include_str is_x86_feature_detected line matches module_path offset_of option_env panic \
-    pin print println ready stringify thread_local todo unimplemented unreachable vec write writeln";
 
 /// What a whole server or fragment does with each name.
 #[derive(Default)]
@@ -64,25 +59,30 @@ impl Names {
     /// Whether the step has a value or a guard that the runtime cannot evaluate.
     pub(crate) fn needs_evaluating(&self, step: &Step) -> bool {
         step.args.iter().any(|arg| !self.is_given(arg))
-            || patterns(step).iter().any(|(_, guard)| guard.is_some())
+            || step.patterns().iter().any(|(_, guard)| guard.is_some())
     }
 
     /// Whether the step itself needs generated code.
     pub(super) fn has_rust(&self, step: &Step) -> bool {
         let binds = |terms: &[Term]| bindings(terms).iter().any(|binding| !self.is_kept(binding.name));
         self.needs_evaluating(step)
-            || patterns(step).iter().any(|(terms, _)| binds(terms))
-            || match &step.kind {
-                StepKind::Run(script) => !self.is_plain(script),
-                StepKind::Code(_)
-                | StepKind::Let(_)
-                | StepKind::If(_)
-                | StepKind::For { .. }
-                | StepKind::While(_)
-                | StepKind::StartTls { tls: Some(_), .. }
-                | StepKind::Inject { .. } => true,
-                _ => false,
-            }
+            || step.patterns().iter().any(|(terms, _)| binds(terms))
+            || self.is_statement(step)
+    }
+
+    /// Whether the step has Rust that is neither a value nor a guard.
+    pub(super) fn is_statement(&self, step: &Step) -> bool {
+        match &step.kind {
+            StepKind::Run(script) => !self.is_plain(script),
+            StepKind::Code(_)
+            | StepKind::Let(_)
+            | StepKind::If(_)
+            | StepKind::For { .. }
+            | StepKind::While(_)
+            | StepKind::StartTls { tls: Some(_), .. }
+            | StepKind::Inject { .. } => true,
+            _ => false,
+        }
     }
 
     fn needs_no_variable(&self, name: &str) -> bool {
@@ -112,7 +112,7 @@ impl Names {
         for arg in &step.args {
             self.add_value(&arg.expr, Some(arg.kind));
         }
-        patterns(step).into_iter().for_each(|(terms, guard)| self.add_pattern(terms, guard));
+        step.patterns().into_iter().for_each(|(terms, guard)| self.add_pattern(terms, guard));
         match &step.kind {
             StepKind::For { pattern, .. } => self.add_rust(pattern),
             StepKind::Run(script) => self.add_value(script, None),
@@ -164,18 +164,16 @@ impl Names {
     fn add_rust(&mut self, rust: &TokenStream) {
         for (_, level) in levels(rust) {
             for (index, token) in level.iter().enumerate() {
-                let before = |distance: usize| level.get(index.wrapping_sub(distance));
                 match token {
                     TokenTree::Ident(_) if is_member(&level, index) => {}
                     TokenTree::Ident(name) => self.entry(&plain(name)).mentions += 1,
                     TokenTree::Literal(literal) => self.add_placeholders(&literal.to_string()),
-                    TokenTree::Group(_) if is_punct(before(1), '!') && is_macro_input(&level, index) => {
-                        let is_path: bool = is_punct(before(3), ':') && is_punct(before(4), ':');
-                        let name: String = before(2).map(TokenTree::to_string).unwrap_or_default();
-                        let is_std: bool = name == "#" || STD_MACROS.split(' ').any(|known| known == name);
-                        self.hides_uses |= name == "include" || !(is_path || is_std);
+                    _ => {
+                        let hides = |(name, has_path): (String, bool)| {
+                            name == "include" || !(has_path || is_std_macro(&name))
+                        };
+                        self.hides_uses |= macro_at(&level, index).is_some_and(hides);
                     }
-                    _ => {}
                 }
             }
         }
@@ -183,20 +181,7 @@ impl Names {
 
     /// A format string can read a variable, though not change it.
     fn add_placeholders(&mut self, literal: &str) {
-        for inside in literal.split('{').skip(1).filter_map(|rest| rest.split('}').next()) {
-            for word in inside.split(|c: char| c.is_ascii_punctuation() && c != '_' || c == ' ') {
-                self.entry(word.trim_start_matches(|c: char| c.is_ascii_digit())).needs_variable = true;
-            }
-        }
-    }
-}
-
-/// Each with its guard.
-fn patterns(step: &Step) -> Vec<(&[Term], Option<&TokenStream>)> {
-    match &step.kind {
-        StepKind::Recv(terms, guard) => vec![(terms, guard.as_ref())],
-        StepKind::Choose(_, arms) => arms.iter().map(|arm| (arm.terms(), arm.guard.as_ref())).collect(),
-        _ => Vec::new(),
+        placeholders(literal).for_each(|word| self.entry(word).needs_variable = true);
     }
 }
 

@@ -62,6 +62,17 @@ fn steps_between_rust_are_one_slice_of_the_table() {
 }
 
 #[test]
+fn values_and_guards_alone_are_one_closure() {
+    let source = r#"
+        conn {
+            recv key @ line if key.len() < 9;
+            send line format!("{prefix}{key}");
+        }
+    "#;
+    insta::assert_snapshot!("closure", beside_its_expansion(source, expand_server));
+}
+
+#[test]
 fn a_fragment_lends_its_variables_to_each_run() {
     let source = "recv line (user);";
     insta::assert_snapshot!("fragment", beside_its_expansion(source, expand_script));

@@ -3,6 +3,7 @@
 mod expansions;
 mod mutations;
 mod nesting;
+mod shapes;
 
 use proc_macro2::TokenStream;
 use quote::quote;

@@ -233,6 +233,18 @@ impl Step {
         rust
     }
 
+    pub(crate) fn arms(&self) -> &[Arm] {
+        if let StepKind::Choose(_, arms) = &self.kind { arms } else { &[] }
+    }
+
+    /// Each with its guard.
+    pub(crate) fn patterns(&self) -> Vec<(&[Term], Option<&TokenStream>)> {
+        match &self.kind {
+            StepKind::Recv(terms, guard) => vec![(terms, guard.as_ref())],
+            _ => self.arms().iter().map(|arm| (arm.terms(), arm.guard.as_ref())).collect(),
+        }
+    }
+
     pub(crate) fn sends(&self) -> bool {
         matches!(self.kind, StepKind::Send(_) | StepKind::StartTls { .. } | StepKind::StopTls)
     }

@@ -7,11 +7,12 @@ use std::sync::{Arc, Mutex, Weak};
 use std::task::{Context, Poll, Wake, Waker};
 use std::thread::{self, JoinHandle};
 
-use tokio::runtime::{Builder, EnterGuard, Handle};
+use tokio::runtime::{Builder, EnterGuard, Handle, Runtime};
 
 use crate::clock::Clock;
 use crate::limits::{BLOCKING_WORK, Check, Limit, TICK, Timer};
 use crate::report::{Place, Problem, Syscall};
+use crate::script::{Body, BoxedEvaluate, Closure, Evaluate};
 use crate::server::Server;
 use crate::shared::{Exit, Shared};
 use crate::sync::{BoxFuture, catch, lock, unparker};
@@ -20,7 +21,35 @@ use crate::sync::{BoxFuture, catch, lock, unparker};
 const STACK_SIZE: usize = 8 << 20;
 
 /// Owns the user's variables, and runs the server with the blocks that borrow them.
-pub type Rust = Box<dyn FnOnce(Server) -> BoxFuture<'static, ()> + Send>;
+pub enum Rust {
+    /// For `memory`.
+    Async(AsyncRust),
+    /// It builds faster, but needs the server's own thread.
+    Blocking(BlockingRust),
+}
+
+/// It gives the server's future.
+pub type AsyncRust = Box<dyn FnOnce(Server) -> BoxFuture<'static, ()> + Send>;
+/// It returns when the server has stopped.
+pub type BlockingRust = Box<dyn FnOnce(OwnThread<'_>) + Send>;
+
+/// A server and the runtime of its thread.
+pub struct OwnThread<'a>(&'a Server, &'a Runtime);
+
+impl OwnThread<'_> {
+    /// Runs the server until the verdict is in.
+    pub fn run(self, bodies: Box<[Body<'_>]>) {
+        self.1.block_on(self.0.clone().run(bodies));
+    }
+}
+
+/// That of a server whose blocks have only values and guards.
+pub fn rust_in_closure(blocks: usize, evaluate: BoxedEvaluate) -> Rust {
+    let evaluate: Arc<Evaluate> = evaluate.into();
+    let bodies = (0..blocks).map(|block| Body::Table(Some(Closure::new(evaluate.clone(), block))));
+    let bodies: Box<[Body<'static>]> = bodies.collect();
+    Rust::Async(Box::new(move |server: Server| server.run(bodies)))
+}
 
 pub(super) enum Engine {
     Thread(Option<JoinHandle<()>>),
@@ -67,7 +96,13 @@ pub(super) fn spawn(work: Box<dyn FnOnce() + Send>) -> io::Result<JoinHandle<()>
 fn run_on_this_thread(server: &Server, rust: Option<Rust>) {
     match Builder::new_current_thread().enable_io().enable_time().max_io_events_per_tick(64).build() {
         Ok(runtime) => {
-            runtime.block_on(run(server, rust));
+            if let Some(Rust::Blocking(rust)) = rust {
+                let _entered = runtime.enter();
+                catch(|| rust(OwnThread(server, &runtime)))
+                    .unwrap_or_else(|panic| fail_in_drop(server, panic));
+            } else {
+                runtime.block_on(run(server, rust));
+            }
             runtime.shutdown_timeout(BLOCKING_WORK);
         }
         Err(error) => {
@@ -81,18 +116,20 @@ fn run_on_this_thread(server: &Server, rust: Option<Rust>) {
 
 async fn run(server: &Server, rust: Option<Rust>) {
     let mut future: BoxFuture<'static, ()> = match rust {
-        Some(rust) => rust(server.clone()),
+        Some(Rust::Async(rust)) => rust(server.clone()),
+        Some(Rust::Blocking(_)) => unreachable!("the macro writes that only for sockets"),
         None => server.clone().run(Box::new([])),
     };
     poll_fn(|cx| {
-        // Connections catch their own panics, so what arrives here comes from dropping the variables.
-        catch(|| future.as_mut().poll(cx)).unwrap_or_else(|panic| {
-            server.shared.fail(&Problem::PanicInDrop(panic), Place::default());
-            server.acceptor.close();
-            Poll::Ready(())
-        })
+        catch(|| future.as_mut().poll(cx)).unwrap_or_else(|panic| Poll::Ready(fail_in_drop(server, panic)))
     })
     .await;
+}
+
+/// Connections catch their own panics, so one that gets further comes from dropping the variables.
+fn fail_in_drop(server: &Server, panic: String) {
+    server.shared.fail(&Problem::PanicInDrop(panic), Place::default());
+    server.acceptor.close();
 }
 
 /// A server on the test's runtime.

@@ -8,7 +8,7 @@ mod runtime_watch;
 mod setup;
 mod watchdog;
 
-pub use engine::Rust;
+pub use engine::{AsyncRust, BlockingRust, Rust, rust_in_closure};
 pub use mock_server::{HasAddress, Memory, MockServer, Tcp, Udp, Unix};
 pub(crate) use setup::GIVEN_PORT;
 pub use setup::Setup;

@@ -3,14 +3,15 @@
 use std::sync::{Arc, Weak};
 
 use super::fragment::Script;
-use super::given::Given;
 use super::lookahead::{Rest, needs_message};
 use super::rounds::Rounds;
+use super::stop::Stop;
 use super::taken::Taken;
+use super::values::{Args, Values};
 use crate::buffered::Connection;
 use crate::program::{Looping, Op, State};
 use crate::shared::Status;
-use crate::wire::{Arg, Captured};
+use crate::wire::Arg;
 
 pub(super) struct Cursor {
     /// It is told the position, for reports.
@@ -25,9 +26,7 @@ pub(super) struct Cursor {
 /// The place in one table.
 struct Frame {
     table: &'static [State],
-    given: Option<Arc<Given>>,
-    /// For each state, those of its captures that the table refers to.
-    kept: Vec<Vec<Captured>>,
+    values: Values,
     index: usize,
     /// How many of the scopes belong to its callers.
     base: usize,
@@ -46,10 +45,10 @@ enum Scope {
 }
 
 impl Cursor {
-    pub(super) fn new(table: &'static [State], given: Option<Arc<Given>>, status: Arc<Status>) -> Self {
+    pub(super) fn new(table: &'static [State], values: Values, status: Arc<Status>) -> Self {
         Self {
             status,
-            frame: Frame { table, given, kept: Vec::new(), index: 0, base: 0 },
+            frame: Frame { table, values, index: 0, base: 0 },
             callers: Vec::new(),
             scopes: Vec::new(),
         }
@@ -75,29 +74,28 @@ impl Cursor {
         state
     }
 
-    pub(super) fn given(&self) -> Option<Arc<Given>> {
-        self.frame.given.clone()
+    /// The values of the current step, unless it has none or `async` code evaluates them.
+    pub(super) fn args(&mut self) -> Result<Option<Args>, Stop> {
+        let is_repeating: bool = self.is_repeating();
+        let Frame { table, values, index, .. } = &mut self.frame;
+        values.args(*index, &table[*index], is_repeating)
     }
 
     /// The plain values of the current step.
     pub(super) fn given_args(&self) -> Vec<Arg<'static>> {
-        match &self.frame.given {
-            Some(given) => given.args(self.frame.index, &self.frame.kept),
-            None => Vec::new(),
-        }
+        self.frame.values.given_args(self.frame.index)
     }
 
     pub(super) fn given_script(&self) -> Option<Script> {
-        self.frame.given.as_ref()?.script_of(self.frame.index)
+        self.frame.values.given()?.script_of(self.frame.index)
     }
 
-    /// Keeps what the current step has captured, if a later one refers to that.
-    pub(super) fn keep(&mut self, taken: &Taken) {
-        let Frame { given: Some(given), kept, index, .. } = &mut self.frame else { return };
-        if given.keeps_captures(*index) {
-            kept.resize_with(kept.len().max(*index + 1), Vec::new);
-            kept[*index] = taken.captures().to_vec();
-        }
+    /// Keeps what the current step has matched. If a closure finds its guard false, gives the names of the captures.
+    pub(super) fn keep(&mut self, taken: &Taken) -> Result<Option<&'static [&'static str]>, Stop> {
+        let Frame { table, values, index, .. } = &mut self.frame;
+        values.keep(*index, taken);
+        let is_over: bool = taken.arm.is_none() && matches!(table[*index].op, Op::Choose(..));
+        if is_over { Ok(None) } else { values.false_guard(*index, &table[*index]) }
     }
 
     fn frames(&self) -> impl Iterator<Item = &Frame> {
@@ -110,8 +108,11 @@ impl Cursor {
 
     /// Whether a step after the whole of the current one needs a message.
     pub(super) fn precedes_message(&self) -> bool {
-        let rest =
-            |frame: &Frame| Rest { table: frame.table, given: frame.given.clone(), after: Some(frame.index) };
+        let rest = |frame: &Frame| Rest {
+            table: frame.table,
+            given: frame.values.given().cloned(),
+            after: Some(frame.index),
+        };
         needs_message(self.frames().map(rest).collect())
     }
 
@@ -170,9 +171,9 @@ impl Cursor {
     }
 
     /// Goes into a fragment.
-    pub(super) fn call(&mut self, table: &'static [State], given: Option<Arc<Given>>) {
+    pub(super) fn call(&mut self, table: &'static [State], values: Values) {
         self.status.position.call(table);
-        let frame = Frame { table, given, kept: Vec::new(), index: 0, base: self.scopes.len() };
+        let frame = Frame { table, values, index: 0, base: self.scopes.len() };
         self.callers.push(std::mem::replace(&mut self.frame, frame));
     }
 

@@ -4,11 +4,13 @@ use std::cell::RefCell;
 use std::fmt;
 use std::sync::Arc;
 
+use super::closure::{BoxedEvaluate, Closure};
 use super::conn::Views;
 use super::given::Given;
 use super::interpreter::Interpreter;
 use super::nesting::at_depth;
 use super::stop::Step;
+use super::values::Values;
 use crate::program::State;
 
 type Rust = dyn for<'a> Fn(&'a mut Interpreter, &'a mut Views) -> Step<'a, ()> + Send + Sync;
@@ -19,8 +21,19 @@ type Rust = dyn for<'a> Fn(&'a mut Interpreter, &'a mut Views) -> Step<'a, ()> +
 #[must_use = "a script does nothing until a step `run (script);` uses it"]
 pub struct Script {
     table: &'static [State],
+    contents: Contents,
+}
+
+/// All that may hold further scripts.
+#[derive(Clone)]
+struct Contents {
     rust: Option<Arc<Rust>>,
+    closure: Option<Closure>,
     given: Option<Arc<Given>>,
+}
+
+impl Contents {
+    const NONE: Self = Self { rust: None, closure: None, given: None };
 }
 
 impl Script {
@@ -29,23 +42,28 @@ impl Script {
     }
 
     pub(super) fn given(&self) -> Option<Arc<Given>> {
-        self.given.clone()
+        self.contents.given.clone()
     }
 }
 
 /// A fragment that is only a table.
 pub const fn script(table: &'static [State]) -> Script {
-    Script { table, rust: None, given: None }
+    Script { table, contents: Contents::NONE }
 }
 
 /// A fragment with Rust in it.
 pub fn script_with_rust(table: &'static [State], rust: Box<Rust>) -> Script {
-    Script { table, rust: Some(rust.into()), given: None }
+    Script { table, contents: Contents { rust: Some(rust.into()), ..Contents::NONE } }
+}
+
+/// A fragment whose only Rust is values and guards.
+pub fn script_with_closure(table: &'static [State], evaluate: BoxedEvaluate) -> Script {
+    Script { table, contents: Contents { closure: Some(Closure::new(evaluate.into(), 0)), ..Contents::NONE } }
 }
 
 /// A fragment that has plain values.
 pub fn with_given(mut script: Script, given: Given) -> Script {
-    script.given = Some(Arc::new(given));
+    script.contents.given = Some(Arc::new(given));
     script
 }
 
@@ -53,19 +71,17 @@ pub fn with_given(mut script: Script, given: Given) -> Script {
 pub fn call<'a>(interpreter: &'a mut Interpreter, views: &'a mut Views, script: Script) -> Step<'a, ()> {
     let depth: usize = interpreter.cursor().fragments();
     let steps = Box::pin(async move {
-        interpreter.cursor().call(script.table, script.given.clone());
-        match &script.rust {
+        let Contents { rust, closure, given } = &script.contents;
+        interpreter.cursor().call(script.table, Values::new(given.clone(), closure.clone()));
+        match rust {
             Some(rust) => rust(interpreter, views).await.and_then(|()| interpreter.check_end())?,
-            None => interpreter.run(views, 0, script.table.len(), &[]).await.map(drop)?,
+            None => interpreter.run(views, 0, script.table.len()).await.map(drop)?,
         }
         interpreter.cursor().return_to_caller();
         Ok(())
     });
     at_depth(depth, steps)
 }
-
-/// What a script holds, which may be further scripts.
-type Contents = (Option<Arc<Rust>>, Option<Arc<Given>>);
 
 thread_local! {
     /// While a script is being dropped, the contents of those inside it that have yet to be.
@@ -84,7 +100,9 @@ impl Drop for Script {
         }
         let is_outermost = TO_DROP.try_with(|list| {
             let is_outermost: bool = list.borrow().is_none();
-            list.borrow_mut().get_or_insert_default().push((self.rust.take(), self.given.take()));
+            list.borrow_mut()
+                .get_or_insert_default()
+                .push(std::mem::replace(&mut self.contents, Contents::NONE));
             is_outermost
         });
         if is_outermost == Ok(true) {

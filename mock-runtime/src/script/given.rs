@@ -1,8 +1,10 @@
 //! The values that a table refers to: copies of plain variables, and captures that are only passed on.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use super::fragment::Script;
+use super::taken::Taken;
 use crate::wire::{Arg, Bytes, Capture, Captured, Integer};
 
 /// Data of this size is copied once, however many steps name it.
@@ -17,7 +19,7 @@ pub struct Given {
 
 #[derive(Default)]
 struct Needs {
-    args: Vec<Arg<'static>>,
+    args: Arc<Vec<Arg<'static>>>,
     /// The arguments that only hold the place of a capture.
     captures: Vec<(usize, Marker)>,
     script: Option<Script>,
@@ -77,10 +79,14 @@ impl Given {
         &mut self.states[state]
     }
 
+    fn push(&mut self, state: usize, arg: Arg<'static>) {
+        Arc::get_mut(&mut self.needs(state).args).expect("no script has begun yet").push(arg);
+    }
+
     fn refer(&mut self, state: usize, marker: Marker) {
         let Needs { args, captures, .. } = self.needs(state);
         captures.push((args.len(), marker));
-        args.push(Arg::Int(0));
+        self.push(state, Arg::Int(0));
     }
 
     fn add_bytes(&mut self, state: usize, bytes: &[u8]) {
@@ -89,7 +95,7 @@ impl Given {
             self.large.extend((bytes.len() >= WORTH_SHARING).then(|| copy.clone()));
             copy
         });
-        self.needs(state).args.push(Arg::Shared(copy));
+        self.push(state, Arg::Shared(copy));
     }
 
     /// Copies data.
@@ -104,12 +110,12 @@ impl Given {
 
     /// Copies an integer.
     pub fn int<T: Integer>(&mut self, state: usize, value: &T) {
-        self.needs(state).args.push(Arg::int(value));
+        self.push(state, Arg::int(value));
     }
 
     /// Copies a duration.
     pub fn duration(&mut self, state: usize, duration: &Duration) {
-        self.needs(state).args.push(Arg::duration(duration));
+        self.push(state, Arg::duration(duration));
     }
 
     /// Copies the value of `run`.
@@ -155,12 +161,21 @@ impl Given {
         }
     }
 
-    /// The arguments of any state that has some. `kept` has the captures of each state.
-    pub(super) fn args(&self, state: usize, kept: &[Vec<Captured>]) -> Vec<Arg<'static>> {
-        let Needs { args, captures, .. } = &self.states[state];
+    /// The arguments of a state, unless it has none.
+    pub(super) fn shared_args(&self, state: usize, kept: &[Taken]) -> Option<Arc<Vec<Arg<'static>>>> {
+        match self.states.get(state) {
+            Some(needs) if !needs.captures.is_empty() => Some(Arc::new(self.args(state, kept))),
+            Some(needs) if !needs.args.is_empty() => Some(needs.args.clone()),
+            _ => None,
+        }
+    }
+
+    /// A copy of them. `kept` has the captures of each state.
+    pub(super) fn args(&self, state: usize, kept: &[Taken]) -> Vec<Arg<'static>> {
+        let Some(Needs { args, captures, .. }) = self.states.get(state) else { return Vec::new() };
         let mut args: Vec<Arg<'static>> = args.iter().map(share).collect();
         for &(nth, Marker(source, position)) in captures {
-            args[nth] = match &kept[source][position] {
+            args[nth] = match &kept[source].captures()[position] {
                 Captured::Bytes(bytes) => Arg::Shared(bytes.clone()),
                 Captured::Int(value) => Arg::Int(*value),
                 _ => unreachable!("the macro refers only to bytes and integers"),

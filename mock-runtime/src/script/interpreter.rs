@@ -3,7 +3,6 @@
 //! Each future is boxed here, so that none of the runtime is compiled again in the user's crate.
 
 use std::future::poll_fn;
-use std::sync::Arc;
 use std::task::Poll;
 use std::time::Instant;
 
@@ -11,12 +10,13 @@ use super::choice::Choice;
 use super::conn::Views;
 use super::cursor::Cursor;
 use super::ending;
+use super::evaluated::Evaluated;
 use super::fragment::call;
-use super::given::Given;
 use super::race::Race;
 use super::receive;
 use super::stop::{Ending, Step, Stop};
 use super::taken::Taken;
+use super::values::{Args, Values};
 use crate::buffered::Connection;
 use crate::limits::{Cause, Deadline, Limit, later};
 use crate::program::{Choosing, Looping, Op, State};
@@ -50,12 +50,17 @@ struct Jump {
 pub struct Interpreter {
     cursor: Cursor,
     reporter: Reporter,
+    /// The values that generated code has evaluated for the next step.
+    pub values: Evaluated,
+    /// What the last `recv` has matched.
+    pub taken: Taken,
     reached_end: bool,
 }
 
 impl Interpreter {
-    pub(super) fn new(table: &'static [State], given: Option<Arc<Given>>, reporter: Reporter) -> Self {
-        Self { cursor: Cursor::new(table, given, reporter.status.clone()), reporter, reached_end: false }
+    pub(super) fn new(table: &'static [State], values: Values, reporter: Reporter) -> Self {
+        let cursor = Cursor::new(table, values, reporter.status.clone());
+        Self { cursor, reporter, values: Evaluated::default(), taken: Taken::default(), reached_end: false }
     }
 
     /// Runs a table that has no Rust in it.
@@ -104,9 +109,13 @@ impl Interpreter {
         }
     }
 
-    /// Fails a `recv` whose guard is false.
-    pub fn false_guard(&self, taken: Taken, names: &'static [&'static str]) -> Stop {
-        Stop::from(taken.into_false_guard(names)).record(&self.reporter)
+    /// Fails the last `recv` unless its guard `holds`.
+    pub fn guard(&mut self, holds: bool, names: &'static [&'static str]) -> Result<(), Stop> {
+        if holds {
+            return Ok(());
+        }
+        let problem: Box<Problem> = std::mem::take(&mut self.taken).into_false_guard(names);
+        self.record(Err(problem))
     }
 
     /// The last thing that a generated script does.
@@ -116,7 +125,12 @@ impl Interpreter {
     }
 
     /// Runs from the state `first` until a transition leaves the states before `end`.
-    pub fn run<'a>(
+    pub fn run<'a>(&'a mut self, views: &'a mut Views, first: usize, end: usize) -> Step<'a, Flow> {
+        self.run_with(views, first, end, &[])
+    }
+
+    /// The same for a first state whose values borrow the script's variables.
+    pub fn run_with<'a>(
         &'a mut self,
         views: &'a mut Views,
         first: usize,
@@ -132,33 +146,33 @@ impl Interpreter {
         })
     }
 
-    /// `args` are for the first state, if generated code has evaluated them.
+    /// The values of the first state are those that are `lent` or have just been evaluated, if there are any.
     async fn walk(
         &mut self,
         views: &mut Views,
         first: usize,
         end: usize,
-        args: &[Arg<'_>],
+        mut lent: &[Arg<'_>],
     ) -> Result<Option<Jump>, Stop> {
-        let (mut index, mut connection): (usize, &mut Connection) = (first, views.connection());
-        let given: Option<Arc<Given>> = if args.is_empty() { self.cursor.given() } else { None };
+        let mut index: usize = first;
+        let mut connection: &mut Connection = views.connection();
         while first <= index && index < end {
             let state: &'static State = self.cursor.enter(index);
-            let with_captures: Vec<Arg<'_>>;
-            let args: &[Arg<'_>] = match &given {
-                Some(given) => match given.fixed_args(index) {
-                    Some(fixed) => fixed,
-                    None => {
-                        with_captures = self.cursor.given_args();
-                        &with_captures
-                    }
-                },
-                None => args,
+            let owned: Option<Args> = match lent {
+                [] if self.values.is_empty() => self.cursor.args()?,
+                [] => Some(self.values.take().into()),
+                _ => None,
             };
+            let args: &[Arg<'_>] = if let Some(owned) = &owned { owned } else { std::mem::take(&mut lent) };
             let here: usize = std::mem::replace(&mut index, state.next);
             let mut jump: Option<Jump> = None;
             match state.op {
-                Op::Recv(terms) => self.cursor.keep(&receive::pattern(connection, terms, args, false).await?),
+                Op::Recv(terms) => {
+                    self.taken = receive::pattern(connection, terms, args, state.needs_rust).await?;
+                    if let Some(names) = self.cursor.keep(&self.taken)? {
+                        self.guard(false, names)?;
+                    }
+                }
                 Op::Send(terms, cuts) => {
                     let bytes = encode(terms, args, connection.reader.last_request())
                         .map_err(Box::<Problem>::from)?;
@@ -180,7 +194,7 @@ impl Interpreter {
                 Op::WithinElse(_, first_end, otherwise) => {
                     let race: Race = self.race(here, args);
                     let outcome = race.run(self.walk_boxed(views, here + 1, first_end)).await?;
-                    self.cursor.unwind_to(race.depth());
+                    self.leave(&race);
                     (index, jump) = outcome.map_or((otherwise, None), |jump| (index, jump));
                     connection = views.connection();
                 }
@@ -220,8 +234,14 @@ impl Interpreter {
     /// Ends it, and says whether its first steps were abandoned.
     pub fn end_race(&mut self, race: Race, outcome: Result<Option<()>, Stop>) -> Result<bool, Stop> {
         let is_abandoned: bool = self.record(outcome)?.is_none();
-        self.cursor.unwind_to(race.depth());
+        self.leave(&race);
         Ok(is_abandoned)
+    }
+
+    /// Forgets all of the first steps, which may have been abandoned between two values.
+    fn leave(&mut self, race: &Race) {
+        self.cursor.unwind_to(race.depth());
+        self.values.take();
     }
 
     /// Runs one state, and returns the one that follows.
@@ -243,8 +263,7 @@ impl Interpreter {
                 let mut choice: Choice<'_> = self.begin_choice(connection, state, args)?;
                 loop {
                     let taken: Taken = self.next_offer(connection, &mut choice).await?;
-                    if self.take_offer(connection, &mut choice)? {
-                        self.cursor.keep(&taken);
+                    if self.cursor.keep(&taken)?.is_none() && self.take_offer(connection, &mut choice)? {
                         return Ok(taken.arm.map_or(state.next, |arm| arms[arm].body));
                     }
                 }
@@ -308,20 +327,6 @@ impl Interpreter {
         Cause::Time { is_in_loop: self.cursor.is_in_loop() }
     }
 
-    /// Runs a `recv` whose captures or guard the script needs.
-    pub fn recv<'a>(
-        &'a mut self,
-        views: &'a mut Views,
-        index: usize,
-        args: &'a [Arg<'a>],
-    ) -> Step<'a, Taken> {
-        let Op::Recv(terms) = self.cursor.enter(index).op else { unreachable!("the macro names a `recv`") };
-        Box::pin(async move {
-            let outcome = receive::pattern(views.connection(), terms, args, true).await;
-            self.record(outcome).inspect(|taken| self.cursor.keep(taken))
-        })
-    }
-
     /// Begins a round of a loop, unless the loop is over. A `for` gives the `size_hint` of its iterator.
     pub fn round<'a>(
         &'a mut self,
@@ -359,7 +364,8 @@ impl Interpreter {
     pub fn offer<'a>(&'a mut self, views: &'a mut Views, choice: &'a mut Choice<'_>) -> Step<'a, Taken> {
         Box::pin(async move {
             let outcome = self.next_offer(views.connection(), choice).await;
-            self.record(outcome).inspect(|taken| self.cursor.keep(taken))
+            let outcome = outcome.and_then(|taken| self.cursor.keep(&taken).map(|_| taken));
+            self.record(outcome)
         })
     }
 

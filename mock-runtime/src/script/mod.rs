@@ -1,11 +1,13 @@
 //! Runs a script's states on one connection: the interpreter, its steps, and what the user's Rust is lent.
 
 mod choice;
+mod closure;
 #[cfg(feature = "codec")]
 mod codec;
 mod conn;
 mod cursor;
 mod ending;
+mod evaluated;
 mod fragment;
 mod given;
 mod inject;
@@ -23,9 +25,12 @@ mod tail;
 mod taken;
 #[cfg(feature = "__tls")]
 pub(crate) mod tls;
+mod values;
 
+pub use closure::BoxedEvaluate;
+pub(crate) use closure::{Closure, Evaluate};
 pub use conn::{Conn, Views};
-pub use fragment::{Script, call, script, script_with_rust, with_given};
+pub use fragment::{Script, call, script, script_with_closure, script_with_rust, with_given};
 pub use given::Given;
 pub use inject::inject;
 pub use interpreter::{Flow, Interpreter};

@@ -5,12 +5,14 @@ use std::pin::{Pin, pin};
 use std::sync::{Arc, Mutex};
 use std::task::{Context, Poll, Waker};
 
+use super::closure::Closure;
 use super::conn::Views;
 use super::ending::poll_linger;
 use super::given::Given;
 use super::inject::Turns;
 use super::interpreter::Interpreter;
 use super::stop::{Ending, Step, Stop};
+use super::values::Values;
 use crate::buffered::Connection;
 use crate::limits::{Cause, Check, Limit, Timer};
 use crate::program::Block;
@@ -27,8 +29,8 @@ type Many<'v> =
 
 /// The Rust of one block, which borrows the user's variables.
 pub enum Body<'v> {
-    /// The block has none.
-    Table,
+    /// The block has none, or only what a closure evaluates for its table.
+    Table(Option<Closure>),
     /// Of a plain `conn`, which may mutate or consume them.
     Once(Mutex<Option<Once<'v>>>),
     /// Of a `conn * n`.
@@ -75,8 +77,10 @@ pub(crate) fn play<'a>(
     let mut views = Views::new(Connection::new(stream, reporter.clone()));
     let status: Arc<Status> = reporter.status.clone();
     let task = Box::pin(async move {
+        let closure: Option<Closure> = if let Body::Table(closure) = body { closure.clone() } else { None };
+        let values = Values::new(given, closure);
         let mut life =
-            pin!(live(Interpreter::new(block.states(), given, reporter.clone()), &mut views, body));
+            pin!(live(Interpreter::new(block.states(), values, reporter.clone()), &mut views, body));
         let mut supervisor =
             Supervisor { reporter: &reporter, cause: Cause::Turn, long_step: Timer::default(), turns, peer };
         if let Err(problem) = poll_fn(|cx| supervisor.poll(cx, life.as_mut())).await {

@@ -6,6 +6,7 @@ use crate::wire::{Capture, Captured, Parsed, SHOWN, Value};
 const TYPED: &str = "the macro knows each capture's type";
 
 /// What a pattern matched, or which arm a choice took.
+#[derive(Default)]
 pub struct Taken {
     /// The arm. `None` when a `serve` or `unordered` has ended.
     pub arm: Option<usize>,
@@ -21,6 +22,10 @@ impl Taken {
 
     pub(super) fn captures(&self) -> &[Captured] {
         &self.captures
+    }
+
+    pub(super) fn without_message(&self) -> Self {
+        Self::new(self.arm, self.captures.clone())
     }
 
     pub(super) fn keep_message(&mut self, message: &[u8]) {

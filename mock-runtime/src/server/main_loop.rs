@@ -37,7 +37,7 @@ impl Server {
     pub fn run<'v>(self, bodies: Box<[Body<'v>]>) -> BoxFuture<'v, ()> {
         Box::pin(async move {
             let Self { shared, acceptor, given } = &self;
-            let table = &Body::Table;
+            let table = &Body::Table(None);
             let explain = &|problem: Problem| suspect_reuse(problem, acceptor, given);
             let tasks = Tasks::new();
             let waker: Waker = tasks.server_waker();

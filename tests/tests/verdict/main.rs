@@ -16,6 +16,7 @@ mod receiving;
 mod rounds;
 mod rust;
 mod sending;
+mod shapes;
 mod slow_ends;
 mod small_writes;
 mod stalls;

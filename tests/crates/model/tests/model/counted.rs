@@ -33,8 +33,13 @@ async fn play(seed: u64) -> Option<FailureKind> {
     let (expected_replies, expected) = model(bounds, requests);
     let timeout = if expected == Some(MissingMessage) { BRIEF } else { PATIENCE };
     let server = Server::counting(random.pick(&Transport::ALL), (Ipv4Addr::LOCALHOST, timeout), bounds);
-    let manner =
-        Manner { nagle: false, paused_clock: false, blocking: false, longest_write: random.among(1..=9) };
+    let manner = Manner {
+        nagle: false,
+        paused_clock: false,
+        blocking: false,
+        longest_write: random.among(1..=9),
+        shape: 0,
+    };
     let (mut pool, mut replies): (Vec<Stream>, Vec<u8>) = Default::default();
     for _ in 0..requests {
         let index: usize = random.below(pool.len() + 1);

@@ -16,6 +16,7 @@ pub(crate) type Seen = BTreeSet<&'static str>;
 /// What a right client must meet on every transport.
 const FEATURES: &[&[&str]] = &[
     &["conn", "conn * n", "conn * range", "conn * any", "steps in place", "steps in a fragment"],
+    &["as written", "in async code", "as a closure"],
     &["recv", "recv eof", "send", "flush", "sleep", "quiet", "signal", "wait", "starttls", "shutdown"],
     &["recv { }", "unordered", "serve", "serve with break", "eof arm", "after arm", "wait arm"],
     &["for", "if", "else", "loop", "break", "continue", "within", "within with else", "throttle", "run"],

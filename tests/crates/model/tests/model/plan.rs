@@ -30,6 +30,8 @@ pub(crate) struct Manner {
     pub(crate) blocking: bool,
     /// The most that one write carries, which also splits TLS records.
     pub(crate) longest_write: usize,
+    /// The script is compiled as written (0), in `async` code (1), or as a closure (2).
+    pub(crate) shape: usize,
 }
 
 pub(crate) struct Plan {
@@ -80,6 +82,7 @@ impl Plan {
             paused_clock: transport == Transport::Memory && !random.one_in(4),
             blocking: transport != Transport::Memory && random.one_in(2),
             longest_write: if may_split && random.one_in(3) { 13 } else { usize::MAX },
+            shape: random.below(3),
         };
         let delivery = if is_held_back { Delivery::HeldBack } else { Delivery::AtOnce };
         let mut talks: Vec<Conversation> = Vec::new();
@@ -105,6 +108,7 @@ impl Plan {
             Count::Any => "conn * any",
         }));
         seen.insert(if let Source::Server(_) = source { "steps in place" } else { "steps in a fragment" });
+        seen.insert(["as written", "in async code", "as a closure"][manner.shape]);
         let reactions: Vec<Vec<Reaction>> = reactions(fault, &talks, random, &mut seen);
         if fault.is_some() {
             // A wait panics if the failure comes first.

@@ -25,6 +25,7 @@ struct Setup {
     /// The timeout of each block, and the deadline of each `within`.
     limit: Duration,
     flag: bool,
+    shape: usize,
 }
 
 /// Shared, since a certificate for each server would take most of the test's time.
@@ -54,7 +55,7 @@ mod compiled {
 
 /// The fragment with this index in the corpus.
 pub(crate) fn fragment(index: usize, limit: Duration, flag: bool) -> Script {
-    compiled::FRAGMENTS[index](Setup { host: Ipv4Addr::LOCALHOST, timeout: limit, limit, flag })
+    compiled::FRAGMENTS[index](Setup { host: Ipv4Addr::LOCALHOST, timeout: limit, limit, flag, shape: 0 })
 }
 
 pub(crate) enum Server {
@@ -78,7 +79,7 @@ impl Server {
         // Only the timeout that has to fire is short, so no load can cause a failure of another kind.
         let brief_for = |fault: Fault| if plan.fault == Some(fault) { BRIEF } else { PATIENCE };
         let (timeout, limit) = (brief_for(Fault::MissingConnection), brief_for(Fault::Silence));
-        let setup = Setup { host, timeout, limit, flag: plan.flag };
+        let setup = Setup { host, timeout, limit, flag: plan.flag, shape: plan.manner.shape };
         match &plan.source {
             Source::Server(index) => compiled::SERVERS[*index](setup),
             Source::Fragments(indices) => {
@@ -132,7 +133,7 @@ impl Server {
         bounds: [(usize, usize); 2],
     ) -> Self {
         let (setup, [first, second]) =
-            (Setup { host: setup.0, timeout: setup.1, limit: PATIENCE, flag: false }, bounds);
+            (Setup { host: setup.0, timeout: setup.1, limit: PATIENCE, flag: false, shape: 0 }, bounds);
         macro_rules! on {
             ($transport:ident) => {
                 start!($transport, setup, conn * any {

@@ -3,6 +3,8 @@
 mod patterns;
 pub(crate) mod random;
 mod scripts;
+#[allow(dead_code, reason = "only the build script uses it")]
+pub(crate) mod shapes;
 pub(crate) mod spell;
 pub(crate) mod tree;
 
