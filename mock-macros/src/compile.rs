@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 
 use crate::emit::Runtime;
 use crate::error::Errors;
-use crate::machine::{Machine, Names, Phase};
+use crate::machine::{Machine, Names};
 use crate::tree::Block;
 use crate::{check, emit, parse};
 
@@ -14,7 +14,7 @@ pub(crate) fn server(input: TokenStream) -> TokenStream {
     let server = parse::server(input.clone(), &mut errors);
     let names = Names::of(server.blocks.iter().map(Block::steps));
     let machines: Vec<Machine<'_>> =
-        server.blocks.iter().map(|block| Machine::lower(block.steps(), Phase::FRESH, &names)).collect();
+        server.blocks.iter().map(|block| Machine::lower(block.steps(), false, &names)).collect();
     check::server(&server, &machines, &mut errors);
     if errors.is_empty() {
         check::warnings::server(&server, &mut errors);
@@ -29,7 +29,7 @@ pub(crate) fn script(input: TokenStream) -> TokenStream {
     let mut errors = Errors::default();
     let steps = parse::script(input.clone(), &mut errors);
     let names = Names::of([&steps[..]]);
-    let machine = Machine::lower(&steps, Phase::UNKNOWN, &names);
+    let machine = Machine::lower(&steps, true, &names);
     check::machine(&machine, None, &mut errors);
     if errors.is_empty() {
         check::warnings::script(&steps, &mut errors);

@@ -158,3 +158,33 @@ pub(crate) fn find_variable(tokens: &TokenStream, name: &str) -> Option<Span> {
 pub(crate) fn contains_word(tokens: &TokenStream, word: &str) -> bool {
     levels(tokens).any(|(_, level)| level.iter().any(|token| is_word(Some(token), word)))
 }
+
+/// The first name of a value that is only a variable or a field path, and whether that is all of it.
+pub(crate) fn variable_path(expr: &Group) -> Option<(String, bool)> {
+    let mut tokens: Vec<TokenTree> = Vec::new();
+    flatten(expr.stream(), &mut tokens);
+    let (TokenTree::Ident(name), fields) = tokens.split_first()? else { return None };
+    let is_name = |word: &Ident| word == "self" || !is_keyword(&word.to_string());
+    let is_field = |pair: &[TokenTree]| {
+        is_punct(pair.first(), '.')
+            && match pair.get(1) {
+                Some(TokenTree::Ident(field)) => is_name(field),
+                // With nothing after the dot it is half typed, and must expand as it will once it is whole.
+                other => matches!(other, Some(TokenTree::Literal(_)) | None),
+            }
+    };
+    (is_name(name) && name != "conn" && fields.chunks(2).all(is_field))
+        .then(|| (plain(name), fields.is_empty()))
+}
+
+/// Opens the invisible groups in which another macro passes its fragments.
+fn flatten(stream: TokenStream, tokens: &mut Vec<TokenTree>) {
+    for token in stream {
+        match token {
+            TokenTree::Group(group) if group.delimiter() == Delimiter::None => {
+                flatten(group.stream(), tokens)
+            }
+            other => tokens.push(other),
+        }
+    }
+}

@@ -16,7 +16,8 @@ macro_rules! mock_server {
 ///
 /// It copies plain variables, and takes any others that it names as a `move` closure would. It may only
 /// read them, since any number of connections can run it at once. A fragment that ends the script ends
-/// its caller's too, and reports point into the fragment's own file.
+/// its caller's too, and reports point into the fragment's own file. If it ends in an `(expr)`, it gives that
+/// value to `run name @ (script);`.
 ///
 /// ```
 /// use mock_runtime::{Script, mock_script, mock_server};

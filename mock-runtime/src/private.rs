@@ -17,8 +17,8 @@ pub use crate::handle::{
 #[cfg(feature = "__tls")]
 pub use crate::script::tls::{shared_tls, start_tls};
 pub use crate::script::{
-    Body, BoxedEvaluate, Flow, Given, Interpreter, Script, Stop, Tail, Views, call, inject, leave, script,
-    script_with_closure, script_with_rust, with_given,
+    Body, BoxedEvaluate, Flow, Given, Gives, Interpreter, Script, Stop, Tail, Views, call, call_for, inject,
+    leave, script, script_with_closure, script_with_rust, with_given,
 };
 pub use crate::transport::Side;
 pub use crate::wire::{Arg, Parsed};
@@ -43,7 +43,7 @@ pub mod table {
 // These take a reference of a plain type, so that `(value)` and `(&value)` both work and neither is consumed.
 
 /// The value of `run (script)`.
-pub fn shared_script(script: &Script) -> Script {
+pub fn shared_script<T>(script: &Script<T>) -> Script<T> {
     script.clone()
 }
 

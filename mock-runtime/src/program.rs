@@ -57,6 +57,7 @@ impl Block {
     /// Whether it may matter to its script when input came.
     pub(crate) fn may_time_input(&self) -> bool {
         self.states().iter().any(|state| match state.op {
+            Op::Choose(Choosing::Standing, _) => true,
             Op::Choose(_, arms) => arms.iter().any(|arm| matches!(arm.trigger, Trigger::After(_))),
             Op::Within(..) | Op::WithinElse(..) | Op::Quiet(_) | Op::Run | Op::Rust(RustStep::Run) => true,
             _ => false,
@@ -146,22 +147,22 @@ pub enum Op {
     Recv(&'static [Term]),
     /// `recv eof`, and whether it must be clean.
     RecvEof(bool),
-    /// `recv { arms }`, `unordered` or `serve`.
+    /// `recv { arms }`, `unordered`, `serve` or `always`.
     Choose(Choosing, &'static [Arm]),
     /// `send`, and the loop that ends if the bytes are dropped.
     Send(&'static [Term], Option<usize>),
     /// `flush`.
     Flush,
-    /// `sleep`.
-    Sleep(Time),
+    /// `sleep`, and whether standing arms rest during it.
+    Sleep(Time, bool),
     /// `quiet`.
     Quiet(Time),
     /// `timeout =`.
     SetTimeout(Time),
     /// `signal`.
     Signal(Data),
-    /// `wait`.
-    Wait(Data),
+    /// `wait`, and whether standing arms rest during it.
+    Wait(Data, bool),
     /// `within`: the time and the body.
     Within(Time, usize),
     /// `within` with an `else`: the time, the end of the first steps, and the state with which the others begin.
@@ -198,8 +199,10 @@ pub enum Op {
 
 /// What the runtime knows about a step that it does not carry out itself.
 pub enum RustStep {
-    /// `code`, `let` or `inject read`.
+    /// `code`, `let`, `inject read`, or a fragment's value.
     Code,
+    /// `serve code`.
+    Serve,
     /// `inject write`.
     InjectWrite,
     /// `run`, of anything but a plain variable.
@@ -209,6 +212,14 @@ pub enum RustStep {
 }
 
 impl Op {
+    pub(crate) fn patterns(&self) -> Vec<&'static [Term]> {
+        match *self {
+            Self::Recv(terms) => vec![terms],
+            Self::Choose(_, arms) => arms.iter().filter_map(Arm::pattern).collect(),
+            _ => Vec::new(),
+        }
+    }
+
     /// Whether it makes no sense with datagrams.
     pub(crate) fn needs_stream(&self) -> bool {
         match self {
@@ -251,6 +262,8 @@ pub enum Choosing {
     Serve,
     /// Any arm, until one breaks.
     ServeUntilBreak,
+    /// Any arm, during the steps that follow.
+    Standing,
 }
 
 /// One arm of a choice.
@@ -271,9 +284,16 @@ impl Arm {
     }
 }
 
-/// The number of a counted arm, from 0, and its bounds. An address would not do, since rustc merges equal tables.
+/// How often an arm is taken over the whole server.
 #[derive(Clone, Copy)]
-pub struct Times(pub usize, pub Count);
+pub struct Times {
+    /// Among the counted arms, from 0. An address would not do, since rustc merges equal tables.
+    pub number: usize,
+    /// Its bounds.
+    pub count: Count,
+    /// Whether the counted arms of its choice must be taken `in order`.
+    pub is_ordered: bool,
+}
 
 /// When an arm is taken.
 pub enum Trigger {
@@ -283,6 +303,8 @@ pub enum Trigger {
     Eof(bool),
     /// No byte has come for this long.
     After(Time),
+    /// At this interval.
+    Every(Time),
     /// A signal is raised while no byte is pending.
     Wait(Data),
     /// All other arms are ruled out.

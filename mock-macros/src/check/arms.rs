@@ -6,7 +6,7 @@ use crate::error::{Error, Errors};
 use crate::tree::{Arm, Choosing, Repeat, Step, Trigger, Value};
 
 pub(super) fn arms(step: &Step, (mode, arms): (Choosing, &[Arm]), whole: bool, errors: &mut Errors) {
-    if arms.is_empty() && mode != Choosing::Serve {
+    if arms.is_empty() && matches!(mode, Choosing::Once | Choosing::Unordered) {
         errors.add(step.site.span, "this choice has no arms; add one such as `line \"PING\" => { .. }`");
     }
     let outline = if whole { Outline::of_datagram } else { Outline::of };
@@ -37,6 +37,19 @@ pub(super) fn arms(step: &Step, (mode, arms): (Choosing, &[Arm]), whole: bool, e
 fn misplaced(mode: Choosing, trigger: &Trigger) -> Option<&'static str> {
     Some(match (mode, trigger) {
         (_, Trigger::Pattern(_)) => return None,
+        (Choosing::Standing, Trigger::Every(Value::Fixed(0))) => {
+            "`every 0s` would never stop; give it an interval such as `1s`"
+        }
+        (Choosing::Standing, Trigger::Every(_)) => return None,
+        (Choosing::Standing, Trigger::After(_)) => {
+            "`always` has no `after` arm; for a heartbeat, write `every 1s => { .. }`"
+        }
+        (Choosing::Standing, _) => {
+            "`always` takes only patterns and `every`; put this arm into a `recv { .. }` or `serve`"
+        }
+        (_, Trigger::Every(_)) => {
+            "`every` stands only in `always`; for silence here, write `after 1s => { .. }`"
+        }
         (Choosing::Unordered, _) => "`unordered` takes only patterns, each of which must come once",
         (Choosing::Serve, Trigger::Otherwise) => {
             "`_` consumes nothing, so `serve` would take it for ever; \
@@ -65,7 +78,9 @@ fn miscounted(mode: Choosing, trigger: &Trigger, count: &Repeat) -> Option<&'sta
 fn shadows(earlier: (&Arm, &Outline<'_>), later: (&Arm, &Outline<'_>)) -> bool {
     match (&earlier.0.trigger, &later.0.trigger) {
         _ if earlier.0.guard.is_some() => false,
-        _ if earlier.0.times.as_ref().is_some_and(|times| times.count.most.is_some()) => false,
+        _ if earlier.0.times.as_ref().is_some_and(|times| times.count.most.is_some() || times.is_ordered) => {
+            false
+        }
         (Trigger::Pattern(_), Trigger::Pattern(_)) => earlier.1.shadows(later.1),
         (Trigger::Eof { clean: first }, Trigger::Eof { clean: second }) => !first || *second,
         (Trigger::Wait(first @ Value::Fixed(_)), Trigger::Wait(second)) => first == second,

@@ -11,8 +11,10 @@ mod numbers;
 mod outline;
 mod patterns;
 mod placeholders;
+mod scope;
 mod server;
 mod sizes;
+mod standing;
 mod states;
 pub(crate) mod warnings;
 

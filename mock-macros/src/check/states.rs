@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{arms, calls, data, datagrams, patterns};
+use super::{arms, calls, data, datagrams, patterns, standing};
 use crate::error::{Error, Errors};
 use crate::machine::{Fact, Machine, Phase, State};
 use crate::tree::{Choosing, Step, StepKind, Transport};
@@ -10,6 +10,8 @@ use crate::tree::{Choosing, Step, StepKind, Transport};
 /// `transport` is `None` where it is not known, as in a fragment.
 pub(crate) fn machine(machine: &Machine<'_>, transport: Option<Transport>, errors: &mut Errors) {
     reachable(machine, 0..machine.states.len(), errors);
+    let outermost: Vec<usize> = machine.siblings(0..machine.states.len());
+    standing::check(&Vec::from_iter(outermost.iter().map(|&index| machine.states[index].step)), errors);
     let whole: bool = transport == Some(Transport::Udp);
     for state in &machine.states {
         let step = state.step;
@@ -65,6 +67,8 @@ fn reachable(machine: &Machine<'_>, range: Range<usize>, errors: &mut Errors) {
 
 fn placement(state: &State<'_>, transport: Option<Transport>) -> Option<Error> {
     let message = match (&state.step.kind, transport) {
+        // Such a step has an error of its own, if it cannot be there.
+        _ if state.step.is_standing => return None,
         (StepKind::Break | StepKind::Continue, _) if state.in_loop.is_none() => {
             format!(
                 "`{}` needs a `loop`, `while`, `for` or `serve` around it; to end the script, write `close;`",

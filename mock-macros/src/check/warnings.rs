@@ -18,7 +18,7 @@ pub(crate) fn server(server: &Server, errors: &mut Errors) {
         _ => None,
     }));
     for block in &server.blocks {
-        placeholders::check(block.steps(), &mut Vec::new(), errors);
+        placeholders::check(block.steps(), errors);
         walk(block.steps(), server.transport == Some(Transport::Udp), &mut rust, errors);
     }
     assignments::check(rust, errors);
@@ -26,7 +26,7 @@ pub(crate) fn server(server: &Server, errors: &mut Errors) {
 
 pub(crate) fn script(steps: &[Step], errors: &mut Errors) {
     let mut rust: Vec<TokenStream> = Vec::new();
-    placeholders::check(steps, &mut Vec::new(), errors);
+    placeholders::check(steps, errors);
     walk(steps, false, &mut rust, errors);
     assignments::check(rust, errors);
 }

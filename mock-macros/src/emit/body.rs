@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use proc_macro2::{Literal, Punct, Spacing, TokenStream};
+use proc_macro2::{Literal, Punct, Spacing, TokenStream, TokenTree};
 use quote::{format_ident, quote};
 
 use super::embedded::Embedding;
@@ -60,7 +60,8 @@ impl Writer<'_> {
             .map(|piece| piece[0]..states[piece[piece.len() - 1]].end)
             .collect();
         let write = |piece: &Range<usize>| {
-            let mut code: TokenStream = values::parser_types(runtime, &states[piece.start].step.args);
+            let args: &[Arg] = if is_code(&piece.start) { &states[piece.start].step.args } else { &[] };
+            let mut code: TokenStream = values::parser_types(runtime, args);
             code.extend(if is_code(&piece.start) {
                 self.step(piece.clone())
             } else {
@@ -89,7 +90,7 @@ impl Writer<'_> {
 
     fn is_code(&self, index: usize) -> bool {
         let state: &State<'_> = &self.machine.states[index];
-        state.has_rust || matches!(state.step.kind, StepKind::Break | StepKind::Continue)
+        state.has_rust || state.is_alone || matches!(state.step.kind, StepKind::Break | StepKind::Continue)
     }
 
     /// Whether the `await` that runs this step can go on with the next, as it can once a `send` has its values.
@@ -110,7 +111,9 @@ impl Writer<'_> {
     /// Runs a slice of the table, and makes the jumps that leave it. Its first step may have `__args`.
     fn run(&self, range: Range<usize>, has_args: bool) -> TokenStream {
         let (first, end) = (number(range.start), number(range.end));
-        let call: TokenStream = if has_args {
+        let call: TokenStream = if self.machine.states[range.start].is_alone {
+            quote!(__machine.run_alone(#first).await?)
+        } else if has_args {
             quote!(__machine.run_with(__views, #first, #end, &__args).await?)
         } else {
             quote!(__machine.run(__views, #first, #end).await?)
@@ -164,10 +167,25 @@ impl Writer<'_> {
                 quote!(#enter #binding; #ran)
             }
             StepKind::Code(code) => self.code(&here, code),
-            StepKind::Run(script) => {
+            StepKind::ServeCode(code) => {
+                let block: TokenStream = self.block(&here, code);
+                let served: TokenStream =
+                    located(state.step.site.span, quote!(#runtime::Box::pin(async { #block })));
+                quote!({ #enter let __outcome = __machine.serve(#served).await; __machine.ran(__outcome)?; })
+            }
+            StepKind::Give(value) => {
+                let operand: TokenStream = rust.condition(&TokenTree::Group(value.clone()).into());
+                let give: TokenStream = located(value.span(), quote!(__gives.give(__machine, __value);));
+                quote!({ #enter let __value = #operand; #give })
+            }
+            StepKind::Run(script, name) => {
                 let script = rust.taken_by(&quote!(shared_script), script);
-                let call = quote!(#runtime::call(__machine, __views, __script).await);
-                quote!({ #enter let __script = #script; #call?; })
+                let function = if name.is_some() { quote!(call_for) } else { quote!(call) };
+                let call = quote!(#runtime::#function(__machine, __views, __script).await?);
+                match name {
+                    Some(name) => quote!(let #name = { #enter let __script = #script; #call };),
+                    None => quote!({ #enter let __script = #script; #call; }),
+                }
             }
             StepKind::StartTls { tls: Some(tls), rejected } => {
                 let tls = rust.taken_by(&quote!(shared_tls), tls);
@@ -247,15 +265,21 @@ impl Writer<'_> {
         state.bodies.iter().map(|body| self.sequence(body.states.clone())).collect()
     }
 
-    fn code(&self, Here { enter, rust, .. }: &Here<'_>, code: &TokenStream) -> TokenStream {
+    /// Statements that give the outcome of the Rust in braces.
+    fn block(&self, Here { rust, .. }: &Here<'_>, code: &TokenStream) -> TokenStream {
         let has_tail = code.clone().into_iter().last().is_some_and(|last| !is_punct(Some(&last), ';'));
-        let block = if has_tail {
+        if has_tail {
             rust.tail(code)
         } else {
             let (runtime, code) = (self.runtime, rust.adapt(code));
             // The `if` keeps rustc from calling what follows a `panic!();` unreachable.
             quote!(if true { #code } #runtime::Result::<(), #runtime::Stop>::Ok(()))
-        };
+        }
+    }
+
+    fn code(&self, here: &Here<'_>, code: &TokenStream) -> TokenStream {
+        let enter: &TokenStream = &here.enter;
+        let block: TokenStream = self.block(here, code);
         // A closure takes its variables as a future does, and builds faster.
         let may_wait: bool = contains_word(code, "await") || has_unknown_macro(code);
         let outcome: TokenStream =

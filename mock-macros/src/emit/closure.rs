@@ -7,7 +7,7 @@ use super::body::number;
 use super::embedded::Embedding;
 use super::runtime::Runtime;
 use super::values;
-use crate::machine::{Case, Machine, Wanted};
+use crate::machine::{Case, Machine, Wanted, standing_cases};
 use crate::tree::{Binding, bindings};
 
 /// Each of the `scripts` is a block, or the one fragment.
@@ -15,7 +15,7 @@ pub(super) fn closure(runtime: &Runtime, scripts: &[(&Machine<'_>, Vec<Case<'_>>
     let mut arms = TokenStream::new();
     let mut unused = TokenStream::new();
     for (block, (machine, cases)) in scripts.iter().enumerate() {
-        arms.extend(cases.iter().map(|case| arm(runtime, block, machine, case)));
+        arms.extend(cases.iter().map(|case| arm(runtime, block, machine, case, &[])));
         unused.extend(unused_captures(machine, cases));
     }
     quote!(move |__call, __place| {
@@ -24,7 +24,23 @@ pub(super) fn closure(runtime: &Runtime, scripts: &[(&Machine<'_>, Vec<Case<'_>>
     })
 }
 
-fn arm(runtime: &Runtime, block: usize, machine: &Machine<'_>, case: &Case<'_>) -> TokenStream {
+/// That of the `always` in this state, if it needs one. It takes no variable, so it can be a `fn`.
+pub(super) fn standing(runtime: &Runtime, machine: &Machine<'_>, index: usize) -> Option<TokenStream> {
+    let cases: Vec<Case<'_>> = standing_cases(machine, index);
+    let types: TokenStream = values::parser_types(runtime, &machine.states[index].step.args);
+    let arms = cases.iter().enumerate().map(|(nth, case)| arm(runtime, 0, machine, case, &cases[nth + 1..]));
+    (!cases.is_empty())
+        .then(|| quote!(|__call, __place| { #types match __place { #(#arms)* _ => {} } #runtime::Ok(()) }))
+}
+
+/// A parser's value exists only once, so it is put back if one of the `later` cases needs it.
+fn arm(
+    runtime: &Runtime,
+    block: usize,
+    machine: &Machine<'_>,
+    case: &Case<'_>,
+    later: &[Case<'_>],
+) -> TokenStream {
     let rust = Embedding::outside_script(runtime);
     let step = machine.states[case.state].step;
     let mut body = TokenStream::new();
@@ -53,6 +69,12 @@ fn arm(runtime: &Runtime, block: usize, machine: &Machine<'_>, case: &Case<'_>) 
             1 + nth
         }
     };
+    for kept in case.captures.iter().filter(|kept| {
+        later.iter().flat_map(|case| &case.captures).any(|again| std::ptr::eq(again.name, kept.name))
+    }) {
+        let state = number(kept.state);
+        body.extend(values::put_back(&quote!(__call.taken(#state)), kept.term, kept.position, kept.name));
+    }
     let place = [block, case.state, part].map(number);
     quote!((#(#place),*) => { #body })
 }
@@ -62,7 +84,8 @@ fn unused_captures(machine: &Machine<'_>, cases: &[Case<'_>]) -> TokenStream {
     let mut used: Vec<*const proc_macro2::Ident> =
         cases.iter().flat_map(|case| &case.captures).map(|kept| std::ptr::from_ref(kept.name)).collect();
     used.sort_unstable();
-    let patterns = machine.states.iter().flat_map(|state| state.step.patterns());
+    let patterns =
+        machine.states.iter().filter(|state| !state.step.is_standing).flat_map(|state| state.step.patterns());
     let is_unused = |Binding { name, term }: &Binding<'_>| {
         term.is_some()
             && !machine.names.is_kept(name)

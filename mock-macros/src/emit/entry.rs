@@ -8,7 +8,7 @@ use super::runtime::Runtime;
 use super::{body, closure, given, table, values};
 use crate::machine::{Case, Machine, fitting_cases};
 use crate::tokens::{is_punct, located};
-use crate::tree::{Block, BlockKind, Server, Setting, SettingValue, Transport};
+use crate::tree::{Block, BlockKind, Server, Setting, SettingValue, StepKind, Transport};
 
 pub(crate) fn server(runtime: &Runtime, server: &Server, machines: &[Machine<'_>]) -> TokenStream {
     // It comes after the user's Rust. To complete a word, rust-analyzer expands the macro with and without a
@@ -135,7 +135,7 @@ fn fragment(runtime: &Runtime, machine: &Machine<'_>, table: &TokenStream) -> To
     }
     // An async closure lends its variables to each call, which a plain one cannot do for a future.
     let statements = body::statements(runtime, machine);
-    quote!({
+    let script: TokenStream = quote!({
         let __rust = #runtime::Arc::new(
             async move |__machine: &mut #runtime::Interpreter, __views: &mut #runtime::Views|
                 -> #runtime::Result<(), #runtime::Stop> { #statements }
@@ -144,5 +144,13 @@ fn fragment(runtime: &Runtime, machine: &Machine<'_>, table: &TokenStream) -> To
             let __rust = #runtime::Arc::clone(&__rust);
             #runtime::Box::pin(async move { __rust(__machine, __views).await })
         }))
+    });
+    if !matches!(machine.states.last().map(|state| &state.step.kind), Some(StepKind::Give(_))) {
+        return script;
+    }
+    quote!({
+        let __type = #runtime::Gives::INFERRED;
+        let __gives = __type.copy();
+        __type.script(#script)
     })
 }

@@ -11,18 +11,21 @@ use quote::quote;
 use super::body::number;
 use super::embedded::Embedding;
 use super::runtime::Runtime;
+use super::{closure, values};
 use crate::machine::Machine;
 use crate::tokens::located;
-use crate::tree::{ArgKind, StepKind, Term, TermKind, bindings};
+use crate::tree::{ArgKind, Choosing, StepKind, Term, TermKind, bindings};
 
 /// Calls on `__given`, or nothing.
 pub(super) fn statements(runtime: &Runtime, machine: &Machine<'_>) -> TokenStream {
     let mut out = TokenStream::new();
-    Giver { rust: Embedding::outside_script(runtime), machine }.sequence(0..machine.states.len(), &mut out);
+    Giver { runtime, rust: Embedding::outside_script(runtime), machine }
+        .sequence(0..machine.states.len(), &mut out);
     out
 }
 
 struct Giver<'a> {
+    runtime: &'a Runtime,
     rust: Embedding<'a>,
     machine: &'a Machine<'a>,
 }
@@ -33,7 +36,14 @@ impl Giver<'_> {
         for index in self.machine.siblings(range) {
             let state = &self.machine.states[index];
             for arg in state.step.args.iter().filter(|arg| names.is_given(arg)) {
-                let method: TokenStream = match (arg.kind, names.names_capture(&arg.expr)) {
+                let is_capture: bool = !state.step.is_standing && names.names_capture(&arg.expr);
+                let method: TokenStream = match (arg.kind, is_capture) {
+                    (ArgKind::Json, _) => {
+                        let at = number(index);
+                        let value: TokenStream = values::arg(self.runtime, &self.rust, arg, false);
+                        out.extend(quote!(__given.push(#at, #value);));
+                        continue;
+                    }
                     (ArgKind::Data, true) => quote!(captured_data),
                     (_, true) => quote!(captured_int),
                     (ArgKind::Data, _) => quote!(data),
@@ -44,15 +54,25 @@ impl Giver<'_> {
                 out.extend(self.give(index, &method, &arg.expr));
             }
             match &state.step.kind {
-                StepKind::Run(script) if !state.has_rust => {
+                StepKind::Run(script, _) if !state.has_rust => {
                     out.extend(self.give(index, &quote!(script), script))
+                }
+                StepKind::Choose(Choosing::Standing, _) => {
+                    let at = number(index);
+                    let function = closure::standing(self.runtime, self.machine, index);
+                    let span = state.step.site.span;
+                    out.extend(
+                        function
+                            .map(|function| located(span, function))
+                            .map(|function| located(span, quote!(__given.standing(#at, #function);))),
+                    );
                 }
                 StepKind::Recv(terms, _) => self.markers(index, terms, out),
                 _ => {}
             }
             for (position, body) in state.bodies.iter().enumerate() {
                 let mut inside = TokenStream::new();
-                if let StepKind::Choose(_, arms) = &state.step.kind {
+                if let (StepKind::Choose(_, arms), false) = (&state.step.kind, state.step.is_standing) {
                     self.markers(index, arms[position].terms(), &mut inside);
                 }
                 self.sequence(body.states.clone(), &mut inside);

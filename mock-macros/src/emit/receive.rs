@@ -41,6 +41,7 @@ impl Writer<'_> {
                 let __taken = { #enter #args #take };
                 match __taken.arm { #(#cases)* _ => break #label }
             }),
+            Choosing::Standing => unreachable!("its Rust is among the values that are given"),
             // A labelled block makes rustc reject a Rust `break`, which would skip the other arms unseen.
             Choosing::Unordered => {
                 let block = named_label("arm", *index);

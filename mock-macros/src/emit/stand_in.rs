@@ -25,7 +25,7 @@ pub(crate) fn failed_server(
 }
 
 pub(crate) fn failed_script(runtime: &Runtime, input: &TokenStream, errors: &Errors) -> TokenStream {
-    failed(input, errors, &quote!(#runtime::stand_in::<#runtime::Script>()))
+    failed(input, errors, &quote!(#runtime::stand_in::<#runtime::Script<_>>()))
 }
 
 /// As the value of a block, an error has a type that fits every use.

@@ -11,7 +11,9 @@ use super::terms::terms;
 use super::text::{data, list, number, optional, show, time};
 use crate::machine::{Machine, State};
 use crate::tokens::{file, position};
-use crate::tree::{Barrier, Block, BlockKind, Choosing, Repeat, Server, Site, StepKind, Trigger, Until};
+use crate::tree::{
+    Barrier, Block, BlockKind, Choosing, Repeat, Server, Site, StepKind, Times, Trigger, Until,
+};
 
 /// An expression for the `&'static Plan` of a server.
 pub(super) fn plan(runtime: &Runtime, server: &Server, machines: &[Machine<'_>]) -> TokenStream {
@@ -57,6 +59,12 @@ fn range(Repeat { least, most, .. }: &Repeat) -> impl Display {
     show(move |f| write!(f, "Count({}, {})", number(least), optional(most.as_ref().map(number))))
 }
 
+fn times(Times { number, count, is_ordered, .. }: &Times) -> impl Display {
+    show(move |f| {
+        write!(f, "Times {{ number: {number}, count: {}, is_ordered: {is_ordered} }}", range(count))
+    })
+}
+
 fn write_block(block: &Block, machine: &Machine<'_>, f: &mut Formatter<'_>) -> fmt::Result {
     write!(f, "Block {{ site: {}, kind: BlockKind::", site(&block.site))?;
     match &block.kind {
@@ -83,7 +91,8 @@ fn states(machine: &Machine<'_>) -> impl Display {
         f.write_str("State { op: Op::")?;
         write_op(state, f)?;
         let (next, depth, site) = (state.next, state.depth, site(&state.step.site));
-        let needs_rust: bool = state.has_rust && machine.names.needs_evaluating(state.step);
+        let needs_rust: bool =
+            (state.has_rust || state.step.is_standing) && machine.names.needs_evaluating(state.step);
         write!(f, ", next: {next}, depth: {depth}, needs_rust: {needs_rust}, site: {site} }}")
     })
 }
@@ -101,17 +110,14 @@ fn write_op(state: &State<'_>, f: &mut Formatter<'_>) -> fmt::Result {
                 Choosing::Unordered => "Unordered",
                 Choosing::Serve if state.has_break => "ServeUntilBreak",
                 Choosing::Serve => "Serve",
+                Choosing::Standing => "Standing",
             };
             let arms = list(arms.iter().zip(&state.bodies), |(arm, body), f| {
                 write!(
                     f,
                     "Arm {{ trigger: Trigger::{}, times: {}, body: {}, site: {} }}",
                     trigger(&arm.trigger),
-                    optional(arm.times.as_ref().map(|times| format!(
-                        "Times({}, {})",
-                        times.number,
-                        range(&times.count)
-                    ))),
+                    optional(arm.times.as_ref().map(times)),
                     body.entry,
                     site(&arm.site)
                 )
@@ -119,11 +125,11 @@ fn write_op(state: &State<'_>, f: &mut Formatter<'_>) -> fmt::Result {
             write!(f, "Choose(Choosing::{mode}, {arms})")
         }
         StepKind::Flush => f.write_str("Flush"),
-        StepKind::Sleep(duration) => write!(f, "Sleep({})", time(duration)),
+        StepKind::Sleep(duration) => write!(f, "Sleep({}, {})", time(duration), state.is_alone),
         StepKind::Quiet(duration) => write!(f, "Quiet({})", time(duration)),
         StepKind::SetTimeout(duration) => write!(f, "SetTimeout({})", time(duration)),
         StepKind::Signal(name) => write!(f, "Signal({})", data(name)),
-        StepKind::Wait(name) => write!(f, "Wait({})", data(name)),
+        StepKind::Wait(name) => write!(f, "Wait({}, {})", data(name), state.is_alone),
         StepKind::Within(limit) => write!(f, "Within({}, {body})", time(limit)),
         StepKind::WithinElse(limit) => {
             write!(
@@ -151,8 +157,8 @@ fn write_op(state: &State<'_>, f: &mut Formatter<'_>) -> fmt::Result {
         StepKind::Hang => f.write_str("Hang"),
         StepKind::StartTls { rejected, .. } => write!(f, "StartTls({rejected})"),
         StepKind::StopTls => f.write_str("StopTls"),
-        StepKind::Run(_) if !state.has_rust => f.write_str("Run"),
-        StepKind::Run(_) => f.write_str("Rust(RustStep::Run)"),
+        StepKind::Run(..) if !state.has_rust => f.write_str("Run"),
+        StepKind::Run(..) => f.write_str("Rust(RustStep::Run)"),
         StepKind::Inject { reads: false, .. } => f.write_str("Rust(RustStep::InjectWrite)"),
         StepKind::If(_) => {
             write!(
@@ -161,9 +167,12 @@ fn write_op(state: &State<'_>, f: &mut Formatter<'_>) -> fmt::Result {
                 list(state.bodies.iter(), |body, f| write!(f, "{}", body.entry))
             )
         }
-        StepKind::Code(_) | StepKind::Let(_) | StepKind::Inject { .. } | StepKind::Invalid => {
-            f.write_str("Rust(RustStep::Code)")
-        }
+        StepKind::ServeCode(_) => f.write_str("Rust(RustStep::Serve)"),
+        StepKind::Code(_)
+        | StepKind::Give(_)
+        | StepKind::Let(_)
+        | StepKind::Inject { .. }
+        | StepKind::Invalid => f.write_str("Rust(RustStep::Code)"),
     }
 }
 
@@ -172,6 +181,7 @@ fn trigger(trigger: &Trigger) -> impl Display {
         Trigger::Pattern(pattern) => write!(f, "Pattern({})", terms(pattern, false)),
         Trigger::Eof { clean } => write!(f, "Eof({clean})"),
         Trigger::After(duration) => write!(f, "After({})", time(duration)),
+        Trigger::Every(duration) => write!(f, "Every({})", time(duration)),
         Trigger::Wait(name) => write!(f, "Wait({})", data(name)),
         Trigger::Otherwise => f.write_str("Otherwise"),
     })

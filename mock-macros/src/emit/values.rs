@@ -103,11 +103,20 @@ pub(super) fn parser_types(runtime: &Runtime, args: &[Arg]) -> TokenStream {
 
 /// An arm's guard that then puts the values of parsers back in `__taken`, for the arm's body.
 pub(super) fn sparing_parsed(terms: &[Term], guard: TokenStream) -> TokenStream {
-    let put_back = |(position, Binding { name, term })| {
-        let &TermKind::Parse(index) = term? else { return None };
-        let (position, parsed) = (Literal::usize_unsuffixed(position), parsed(index));
-        Some(quote!(__taken.put_back(#position, &#parsed, #name);))
-    };
+    let put_back = |(position, Binding { name, term })| put_back(&quote!(__taken), term, position, name);
     let returns: TokenStream = bindings(terms).into_iter().enumerate().filter_map(put_back).collect();
     if returns.is_empty() { guard } else { quote!({ let __holds = #guard; #returns __holds }) }
+}
+
+/// The statement that returns one such value to what a step has `taken`.
+pub(super) fn put_back(
+    taken: &TokenStream,
+    term: Option<&TermKind>,
+    position: usize,
+    name: &Ident,
+) -> Option<TokenStream> {
+    let &TermKind::Parse(index) = term? else { return None };
+    let position = Literal::usize_unsuffixed(position);
+    let parsed: Ident = parsed(index);
+    Some(quote!(#taken.put_back(#position, &#parsed, #name);))
 }

@@ -36,9 +36,13 @@ pub(crate) enum Wanted<'a> {
     Guard(&'a TokenStream, usize, &'a [Term]),
 }
 
-/// The cases for these states, and for those inside them.
-pub(crate) fn cases<'a>(machine: &Machine<'a>, states: Range<usize>) -> Vec<Case<'a>> {
-    let mut finder = Finder { machine, cases: Vec::new() };
+/// The cases of the `always` in this state.
+pub(crate) fn standing_cases<'a>(machine: &Machine<'a>, index: usize) -> Vec<Case<'a>> {
+    cases(machine, index..machine.states[index].end, true)
+}
+
+fn cases<'a>(machine: &Machine<'a>, states: Range<usize>, is_standing: bool) -> Vec<Case<'a>> {
+    let mut finder = Finder { machine, is_standing, cases: Vec::new() };
     finder.sequence(states, Vec::new());
     finder.cases
 }
@@ -49,7 +53,7 @@ pub(crate) fn fitting_cases<'a>(machine: &Machine<'a>, runs_once: bool) -> Optio
     if machine.states.iter().any(|state| machine.names.is_statement(state.step)) {
         return None;
     }
-    let cases: Vec<Case<'a>> = cases(machine, 0..machine.states.len());
+    let cases: Vec<Case<'a>> = cases(machine, 0..machine.states.len(), false);
     let fits = |case: &Case<'_>| {
         let locals: Vec<Local> = case.captures.iter().map(|kept| kept.local.clone()).collect();
         let is_plain = |rust: &TokenStream, position: Position| {
@@ -85,6 +89,8 @@ fn runs_to_its_end(rust: &TokenStream) -> bool {
 
 struct Finder<'m, 'a> {
     machine: &'m Machine<'a>,
+    /// Whether it looks at standing arms, or at all other steps.
+    is_standing: bool,
     cases: Vec<Case<'a>>,
 }
 
@@ -93,6 +99,9 @@ impl<'a> Finder<'_, 'a> {
         let machine: &Machine<'a> = self.machine;
         for index in machine.siblings(range) {
             let state = &machine.states[index];
+            if state.step.is_standing != self.is_standing {
+                continue;
+            }
             if state.step.args.iter().any(|arg| !machine.names.is_given(arg)) {
                 self.add(index, Wanted::Values, &state.step.rust(), &scope);
             }
@@ -129,8 +138,9 @@ impl<'a> Finder<'_, 'a> {
 
     fn add(&mut self, state: usize, wanted: Wanted<'a>, rust: &TokenStream, scope: &[Kept<'a>]) {
         let words: Vec<String> = uses::words(rust);
-        let is_named =
-            |kept: &&Kept<'a>| words.contains(&kept.local.name) && !self.machine.names.is_kept(kept.name);
+        let is_named = |kept: &&Kept<'a>| {
+            words.contains(&kept.local.name) && (self.is_standing || !self.machine.names.is_kept(kept.name))
+        };
         self.cases.push(Case { state, wanted, captures: scope.iter().filter(is_named).cloned().collect() });
     }
 }

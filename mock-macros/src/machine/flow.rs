@@ -28,7 +28,7 @@ fn transitions(states: &[State<'_>], index: usize, mut phase: Phase, go: &mut dy
         StepKind::StartTls { .. } => phase.in_tls = Fact::Always(here),
         // The client's close_notify was the EOF, and plain text follows it.
         StepKind::StopTls => (phase.in_tls, phase.at_eof) = (Fact::Never(Some(here)), Fact::Never(None)),
-        StepKind::Run(_) | StepKind::Invalid => phase = Phase::UNKNOWN,
+        StepKind::Run(..) | StepKind::Invalid => phase = Phase::UNKNOWN,
         StepKind::Loop => goes_on = state.is_opaque && !state.receives,
         StepKind::Choose(Choosing::Serve, _) => goes_on = !state.has_break,
         StepKind::Choose(Choosing::Once, arms) => goes_on = arms.is_empty(),
@@ -45,7 +45,8 @@ fn transitions(states: &[State<'_>], index: usize, mut phase: Phase, go: &mut dy
     if goes_on {
         go(state.next, phase);
     }
-    for (position, body) in state.bodies.iter().enumerate() {
+    // Standing arms run in every later phase, so nothing is known there.
+    for (position, body) in state.bodies.iter().enumerate().filter(|_| !step.is_standing) {
         match &step.kind {
             StepKind::Choose(_, arms) if matches!(arms[position].trigger, Trigger::Eof { .. }) => {
                 go(body.entry, Phase { at_eof: Fact::Always(arms[position].site.span), ..phase })

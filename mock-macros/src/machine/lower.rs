@@ -6,7 +6,8 @@ use super::flow;
 use super::names::Names;
 use super::phase::Phase;
 use super::state::{Body, State};
-use crate::tokens::contains_word;
+use super::uses::passes_conn;
+use crate::tokens::{contains_word, find_variable};
 use crate::tree::{Choosing, Step, StepKind};
 
 /// The states of one block or fragment. The index after the last state is the script's end.
@@ -22,14 +23,21 @@ struct Context {
     in_loop: Option<usize>,
     cuts: Option<usize>,
     abandoned_by: Option<usize>,
+    /// A `let` in scope may hold the connection.
+    is_lent: bool,
+    /// The connection can have no standing arms, so a step loses nothing by doing without it.
+    has_no_standing_arms: bool,
 }
 
 impl<'a> Machine<'a> {
-    pub(crate) fn lower(steps: &'a [Step], start: Phase, names: &'a Names) -> Self {
+    pub(crate) fn lower(steps: &'a [Step], is_fragment: bool, names: &'a Names) -> Self {
         let mut machine = Self { states: Vec::new(), names };
         let all = machine.number(steps);
-        machine.link(all.clone(), all.end, Context::default());
-        flow::propagate(&mut machine.states, start);
+        let may_stand =
+            |state: &State<'_>| state.step.is_standing || matches!(state.step.kind, StepKind::Run(..));
+        let has_no_standing_arms: bool = !is_fragment && !machine.states.iter().any(may_stand);
+        machine.link(all.clone(), all.end, Context { has_no_standing_arms, ..Context::default() });
+        flow::propagate(&mut machine.states, if is_fragment { Phase::UNKNOWN } else { Phase::FRESH });
         machine
     }
 
@@ -62,7 +70,7 @@ impl<'a> Machine<'a> {
         start..self.states.len()
     }
 
-    fn link(&mut self, range: Range<usize>, after: usize, context: Context) {
+    fn link(&mut self, range: Range<usize>, after: usize, mut context: Context) {
         for index in self.siblings(range.clone()) {
             let state = &self.states[index];
             let next = match (&state.step.kind, context.in_loop) {
@@ -79,6 +87,16 @@ impl<'a> Machine<'a> {
             state.abandoned_by = context.abandoned_by;
             state.cuts = context.cuts.filter(|_| matches!(state.step.kind, StepKind::Send(_)));
 
+            state.is_alone = context.is_lent
+                && !state.step.is_standing
+                && matches!(state.step.kind, StepKind::Sleep(_) | StepKind::Wait(_) | StepKind::Signal(_));
+            if let StepKind::Let(binding) = &state.step.kind {
+                context.is_lent |= match context.has_no_standing_arms {
+                    true => find_variable(binding, "conn").is_some(),
+                    false => passes_conn(binding),
+                };
+            }
+
             let scoped = Context { depth: context.depth + 1, ..context };
             let looping = Context { in_loop: Some(index), ..scoped };
             let (after_body, inner) = match state.step.kind {
@@ -89,6 +107,7 @@ impl<'a> Machine<'a> {
                 ),
                 StepKind::For { .. } | StepKind::Choose(Choosing::Serve, _) => (index, looping),
                 StepKind::Choose(Choosing::Unordered, _) => (index, scoped),
+                StepKind::Choose(Choosing::Standing, _) => (index, Context::default()),
                 StepKind::Within(_) | StepKind::Throttle(..) => (next, scoped),
                 _ => (next, context),
             };

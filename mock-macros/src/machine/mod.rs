@@ -8,7 +8,7 @@ mod phase;
 mod state;
 mod uses;
 
-pub(crate) use closure::{Case, Wanted, fitting_cases};
+pub(crate) use closure::{Case, Wanted, fitting_cases, standing_cases};
 pub(crate) use lower::Machine;
 pub(crate) use names::Names;
 pub(crate) use phase::{Fact, Phase};

@@ -3,11 +3,11 @@
 //! Such a name is a variable that is read once, or a capture that is only passed on. This goes by spelling
 //! and errs towards generated code. Which variable a name means is left to rustc.
 
-use proc_macro2::{Delimiter, Group, Ident, TokenStream, TokenTree};
+use proc_macro2::{Group, Ident, TokenStream, TokenTree};
 
 use super::uses::{is_std_macro, macro_at, placeholders};
-use crate::tokens::{is_keyword, is_member, is_punct, levels, plain};
-use crate::tree::{Arg, ArgKind, Binding, Step, StepKind, Term, TermKind, bindings};
+use crate::tokens::{is_member, levels, plain, variable_path};
+use crate::tree::{Arg, ArgKind, Binding, Source, Step, StepKind, Term, TermKind, bindings};
 
 /// What a whole server or fragment does with each name.
 #[derive(Default)]
@@ -39,12 +39,13 @@ impl Names {
 
     /// Whether the value is in the runtime's hands before the script begins, or as soon as it is captured.
     pub(crate) fn is_given(&self, arg: &Arg) -> bool {
-        matches!(arg.kind, ArgKind::Data | ArgKind::Name | ArgKind::Int | ArgKind::Duration)
-            && self.is_plain(&arg.expr)
+        let is_value: bool =
+            matches!(arg.kind, ArgKind::Data | ArgKind::Name | ArgKind::Int | ArgKind::Duration);
+        arg.source == Source::Test || (arg.source == Source::Script && is_value && self.is_plain(&arg.expr))
     }
 
     pub(crate) fn is_plain(&self, expr: &Group) -> bool {
-        path(expr).is_some_and(|(name, _)| self.needs_no_variable(&name))
+        variable_path(expr).is_some_and(|(name, _)| self.needs_no_variable(&name))
     }
 
     /// Whether it is a capture that the runtime keeps.
@@ -53,7 +54,7 @@ impl Names {
     }
 
     pub(crate) fn names_capture(&self, expr: &Group) -> bool {
-        path(expr).is_some_and(|(name, _)| self.get(&name).is_captured)
+        variable_path(expr).is_some_and(|(name, _)| self.get(&name).is_captured)
     }
 
     /// Whether the step has a value or a guard that the runtime cannot evaluate.
@@ -65,16 +66,18 @@ impl Names {
     /// Whether the step itself needs generated code.
     pub(super) fn has_rust(&self, step: &Step) -> bool {
         let binds = |terms: &[Term]| bindings(terms).iter().any(|binding| !self.is_kept(binding.name));
-        self.needs_evaluating(step)
-            || step.patterns().iter().any(|(terms, _)| binds(terms))
-            || self.is_statement(step)
+        let has_values =
+            || self.needs_evaluating(step) || step.patterns().iter().any(|(terms, _)| binds(terms));
+        (!step.is_standing && has_values()) || self.is_statement(step)
     }
 
     /// Whether the step has Rust that is neither a value nor a guard.
     pub(super) fn is_statement(&self, step: &Step) -> bool {
         match &step.kind {
-            StepKind::Run(script) => !self.is_plain(script),
+            StepKind::Run(script, name) => name.is_some() || !self.is_plain(script),
             StepKind::Code(_)
+            | StepKind::ServeCode(_)
+            | StepKind::Give(_)
             | StepKind::Let(_)
             | StepKind::If(_)
             | StepKind::For { .. }
@@ -108,6 +111,10 @@ impl Names {
     }
 
     fn add_step(&mut self, step: &Step) {
+        // Standing arms share no name with the script.
+        if step.is_standing {
+            return;
+        }
         self.add_rust(&step.rust());
         for arg in &step.args {
             self.add_value(&arg.expr, Some(arg.kind));
@@ -115,7 +122,8 @@ impl Names {
         step.patterns().into_iter().for_each(|(terms, guard)| self.add_pattern(terms, guard));
         match &step.kind {
             StepKind::For { pattern, .. } => self.add_rust(pattern),
-            StepKind::Run(script) => self.add_value(script, None),
+            StepKind::Run(script, None) => self.add_value(script, None),
+            StepKind::Run(_, Some(name)) => self.entry(&plain(name)).mentions += 1,
             _ => {}
         }
         step.bodies.iter().flatten().for_each(|step| self.add_step(step));
@@ -123,7 +131,7 @@ impl Names {
 
     /// With no `kind`, it is the value of `run`.
     fn add_value(&mut self, expr: &Group, kind: Option<ArgKind>) {
-        let Some((name, is_alone)) = path(expr) else { return };
+        let Some((name, is_alone)) = variable_path(expr) else { return };
         let uses: &mut Uses = self.entry(&name);
         match kind {
             Some(ArgKind::Data) if is_alone => uses.as_bytes = true,
@@ -182,35 +190,5 @@ impl Names {
     /// A format string can read a variable, though not change it.
     fn add_placeholders(&mut self, literal: &str) {
         placeholders(literal).for_each(|word| self.entry(word).needs_variable = true);
-    }
-}
-
-/// The first name of a value that is only a variable or a field path, and whether that is all of it.
-fn path(expr: &Group) -> Option<(String, bool)> {
-    let mut tokens: Vec<TokenTree> = Vec::new();
-    flatten(expr.stream(), &mut tokens);
-    let (TokenTree::Ident(name), fields) = tokens.split_first()? else { return None };
-    let is_name = |word: &Ident| word == "self" || !is_keyword(&word.to_string());
-    let is_field = |pair: &[TokenTree]| {
-        is_punct(pair.first(), '.')
-            && match pair.get(1) {
-                Some(TokenTree::Ident(field)) => is_name(field),
-                // With nothing after the dot it is half typed, and must expand as it will once it is whole.
-                other => matches!(other, Some(TokenTree::Literal(_)) | None),
-            }
-    };
-    (is_name(name) && name != "conn" && fields.chunks(2).all(is_field))
-        .then(|| (plain(name), fields.is_empty()))
-}
-
-/// Opens the invisible groups in which another macro passes its fragments.
-fn flatten(stream: TokenStream, tokens: &mut Vec<TokenTree>) {
-    for token in stream {
-        match token {
-            TokenTree::Group(group) if group.delimiter() == Delimiter::None => {
-                flatten(group.stream(), tokens)
-            }
-            other => tokens.push(other),
-        }
     }
 }

@@ -28,6 +28,8 @@ pub(crate) struct State<'a> {
     pub(crate) receives: bool,
     /// It has Rust in it that may send or receive: a `run`, or a use of `conn`.
     pub(crate) is_opaque: bool,
+    /// It is a `sleep`, `wait` or `signal` that has to do without the connection, which a `let` may hold.
+    pub(crate) is_alone: bool,
     /// A `break` of its own is in it.
     pub(crate) has_break: bool,
     /// `None` if no path reaches it.
@@ -49,8 +51,9 @@ impl<'a> State<'a> {
             abandoned_by: None,
             has_rust,
             receives: step.receives() || matches!(step.kind, StepKind::StopTls),
-            is_opaque: matches!(step.kind, StepKind::Run(_) | StepKind::Invalid)
+            is_opaque: matches!(step.kind, StepKind::Run(..) | StepKind::Invalid)
                 || (has_rust && find_variable(&step.rust(), "conn").is_some()),
+            is_alone: false,
             has_break: false,
             phase: None,
         }

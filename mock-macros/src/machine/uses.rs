@@ -3,7 +3,7 @@
 use proc_macro2::{Delimiter, Group, Ident, Spacing, TokenStream, TokenTree};
 
 use crate::tokens::{
-    group, is_group, is_keyword, is_macro_input, is_member, is_punct, is_word, levels, plain,
+    group, is_group, is_keyword, is_macro_input, is_member, is_punct, is_variable, is_word, levels, plain,
 };
 
 /// None of them can reach a variable that its input does not name.
@@ -63,6 +63,18 @@ pub(crate) fn has_unknown_macro(rust: &TokenStream) -> bool {
                 !is_std_macro(&name) || (has_path && !is_from_std())
             })
         })
+    })
+}
+
+/// Whether it names `conn` other than to call a method.
+pub(super) fn passes_conn(rust: &TokenStream) -> bool {
+    levels(rust).any(|(_, level)| {
+        let calls_method = |at: usize| {
+            operator_after(&level, at + 1) == "."
+                && (is_group(level.get(at + 3), Delimiter::Parenthesis) || is_punct(level.get(at + 3), ':'))
+        };
+        (0..level.len())
+            .any(|at| is_word(level.get(at), "conn") && is_variable(&level, at) && !calls_method(at))
     })
 }
 

@@ -7,7 +7,8 @@ use super::cursor::Cursor;
 use super::parser::Parser;
 use super::{rust, vocabulary};
 use crate::error::{Error, Result};
-use crate::tree::{Arm, Choosing, Site, Step, StepKind, Term, Times, Trigger};
+use crate::tokens::is_punct;
+use crate::tree::{Arm, Choosing, Site, Step, StepKind, Term, TermKind, Times, Trigger};
 
 impl Parser<'_> {
     pub(super) fn choice(
@@ -16,6 +17,7 @@ impl Parser<'_> {
         mode: Choosing,
         bodies: &mut Bodies,
     ) -> Result<StepKind> {
+        let order: Option<Span> = self.order(cursor, mode)?;
         bodies.heading_end = Some(cursor.position);
         let braces = cursor.eat_group(Delimiter::Brace).ok_or_else(|| {
             cursor.error("expected arms in braces, such as `{ line \"PING\" => { send line \"PONG\"; } }`")
@@ -24,6 +26,7 @@ impl Parser<'_> {
         loop {
             let description = self.description(&mut inside);
             if inside.is_empty() {
+                order.into_iter().for_each(|span| self.put_in_order(&mut arms, span));
                 return Ok(StepKind::Choose(mode, arms));
             }
             if inside.eat(';') {
@@ -44,6 +47,41 @@ impl Parser<'_> {
         }
     }
 
+    /// The span of `in order`, if that is next.
+    fn order(&mut self, cursor: &mut Cursor, mode: Choosing) -> Result<Option<Span>> {
+        let span: Span = cursor.span();
+        if ["ordered", "in_order", "order"].iter().any(|word| cursor.at_word(word)) {
+            return Err(cursor.error("write `in order`"));
+        }
+        if !cursor.eat_word("in") {
+            return Ok(None);
+        }
+        if !self.modifier(cursor, "order") {
+            return Err(cursor.error("expected `order`, as in `serve in order { arms }`"));
+        }
+        if let Choosing::Unordered | Choosing::Standing = mode {
+            self.errors.add(
+                span,
+                "only `serve` and `recv` take their arms `in order`; remove it, or use one of those",
+            );
+            return Ok(None);
+        }
+        Ok(Some(span))
+    }
+
+    fn put_in_order(&mut self, arms: &mut [Arm], span: Span) {
+        let is_whole: bool =
+            arms.iter().all(|arm| arm.terms().iter().all(|term| !matches!(term.kind, TermKind::Invalid)));
+        let counted: usize =
+            arms.iter_mut().filter_map(|arm| arm.times.as_mut()).map(|times| times.is_ordered = true).count();
+        if counted < 2 && is_whole {
+            self.errors.add(
+                span,
+                "`in order` puts the counted arms in order, so it needs at least two; add `times 1` to each arm that has its turn",
+            );
+        }
+    }
+
     fn arm(&mut self, cursor: &mut Cursor, description: String) -> Result<(Arm, Vec<Step>)> {
         let (start, span) = (cursor.position, cursor.span());
         let (trigger, times, guard) = self.arm_heading(cursor).or_else(|error| {
@@ -60,6 +98,11 @@ impl Parser<'_> {
         if cursor.at_word("if") && matches!(trigger, Trigger::After(_) | Trigger::Wait(_)) {
             return Err(cursor.error("an `after` or `wait` arm takes no guard; put the `if` inside its body"));
         }
+        if cursor.at_word("if") && matches!(trigger, Trigger::Every(_)) {
+            return Err(
+                cursor.error("an `every` arm takes no guard; to stop it, put another `always` in the script")
+            );
+        }
         let guard: Option<TokenStream> = rust::guard(cursor)?;
         if cursor.at_word("times") {
             return Err(cursor.error("an arm has one count, before any guard: `PATTERN times 2 if COND`"));
@@ -75,6 +118,10 @@ impl Parser<'_> {
         Ok(match cursor.word().as_deref() {
             _ if cursor.eat_word("eof") => Trigger::Eof { clean: self.modifier(cursor, "clean") },
             _ if cursor.eat_word("after") => Trigger::After(self.duration(cursor)?),
+            Some("every") if !is_punct(cursor.ahead(1), '@') && !cursor.at_macro() => {
+                cursor.skip();
+                Trigger::Every(self.duration(cursor)?)
+            }
             _ if cursor.eat_word("wait") => Trigger::Wait(self.signal_name(cursor)?),
             _ if cursor.eat_word("_") => Trigger::Otherwise,
             Some("recv") => return Err(cursor.error("an arm begins with its pattern; leave out `recv`")),

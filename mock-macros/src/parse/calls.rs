@@ -18,7 +18,7 @@ pub(super) fn macro_call(tokens: &[TokenTree]) -> Option<(usize, Span)> {
         // Only the space tells `line ::std::format!(..)` from `json::object!(..)`.
         let stands_apart: bool = name == 0
             && (vocabulary::is_term(&word) || vocabulary::is_step(&word) || BEFORE_VALUES.contains(&&*word))
-            && word != "flush"
+            && !["always", "flush"].contains(&&*word)
             && !are_adjacent(segment.span(), tokens[1].span());
         if stands_apart || (is_keyword(&word) && !["crate", "self", "super"].contains(&&*word)) {
             return None;

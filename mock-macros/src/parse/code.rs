@@ -7,21 +7,21 @@ use super::parser::{Parser, within_limit};
 use super::{literals, vocabulary};
 use crate::error::Result;
 use crate::tokens::{are_adjacent, begins_statement, is_keyword, is_macro_input, is_punct};
-use crate::tree::StepKind;
 
 /// The steps that are one word, which Rust takes for a variable.
 const LONE_STEPS: [&str; 9] =
     ["close", "drain", "flush", "hang", "ignore", "reset", "shutdown", "starttls", "stoptls"];
 
 impl Parser<'_> {
-    pub(super) fn code(&mut self, cursor: &mut Cursor) -> Result<StepKind> {
+    /// The contents of its braces.
+    pub(super) fn code(&mut self, cursor: &mut Cursor) -> Result<TokenStream> {
         let braces: Group = cursor.eat_group(Delimiter::Brace).ok_or_else(|| {
             cursor
                 .error("`code` takes its Rust in plain braces, where `conn` and `.await` work: `code { .. }`")
         })?;
         within_limit(&braces.stream(), braces.span_open())?;
         self.steps_in_rust(braces.stream(), true);
-        Ok(StepKind::Code(braces.stream()))
+        Ok(braces.stream())
     }
 
     fn steps_in_rust(&mut self, rust: TokenStream, has_statements: bool) {

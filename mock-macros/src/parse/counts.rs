@@ -66,6 +66,11 @@ impl Parser<'_> {
             Error::new(span, format!("`times` counts over a whole server, and a fragment has none; {fix}"))
         })??;
         self.counted_arms += 1;
-        Ok(Some(Times { extent: cursor.extent(span), number: self.counted_arms - 1, count }))
+        Ok(Some(Times {
+            extent: cursor.extent(span),
+            number: self.counted_arms - 1,
+            count,
+            is_ordered: false,
+        }))
     }
 }

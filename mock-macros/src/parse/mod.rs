@@ -25,6 +25,7 @@ mod regex {
     }
 }
 mod rust;
+mod standing;
 mod steps;
 mod terms;
 mod text;
@@ -43,5 +44,5 @@ pub(crate) fn server(input: TokenStream, errors: &mut Errors) -> Server {
 }
 
 pub(crate) fn script(input: TokenStream, errors: &mut Errors) -> Vec<Step> {
-    Parser::new(errors).steps(&mut Cursor::new(input, Span::call_site()))
+    Parser::new(errors).fragment(&mut Cursor::new(input, Span::call_site()))
 }

@@ -7,7 +7,7 @@ use super::cursor::Cursor;
 use super::vocabulary;
 use crate::error::{Error, Errors, Result};
 use crate::tokens::{DEEPEST, is_too_deep};
-use crate::tree::{Arg, ArgKind};
+use crate::tree::{Arg, ArgKind, Source};
 
 pub(super) struct Parser<'a> {
     pub(super) errors: &'a mut Errors,
@@ -95,7 +95,7 @@ impl<'a> Parser<'a> {
     }
 
     pub(super) fn add_arg(&mut self, kind: ArgKind, expr: Group) -> usize {
-        self.args.push(Arg { kind, expr });
+        self.args.push(Arg { kind, expr, source: Source::Script });
         self.args.len() - 1
     }
 

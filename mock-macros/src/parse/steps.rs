@@ -5,13 +5,22 @@ use proc_macro2::{Delimiter, Group, Literal, Span, TokenTree};
 use super::control::Bodies;
 use super::cursor::Cursor;
 use super::parser::{Parser, needs_feature};
-use super::{habits, rust, vocabulary};
+use super::{habits, rust, standing, vocabulary};
 use crate::error::{Error, Result};
 use crate::tree::{ArgKind, Choosing, Site, Step, StepKind, Value};
 
 impl Parser<'_> {
     /// Steps up to the end of the group, or up to the `>` of `conn < >`.
     pub(super) fn steps(&mut self, cursor: &mut Cursor) -> Vec<Step> {
+        self.steps_and_value(cursor, false)
+    }
+
+    /// Those of a `mock_script!`, which may end in a value.
+    pub(super) fn fragment(&mut self, cursor: &mut Cursor) -> Vec<Step> {
+        self.steps_and_value(cursor, true)
+    }
+
+    fn steps_and_value(&mut self, cursor: &mut Cursor, may_give: bool) -> Vec<Step> {
         let outer_args = std::mem::take(&mut self.args);
         let outer_strings: Vec<Literal> = std::mem::take(&mut self.strings);
         let mut steps = Vec::new();
@@ -20,13 +29,35 @@ impl Parser<'_> {
             if cursor.is_empty() || (cursor.in_angles && cursor.at('>')) {
                 break;
             }
-            if !cursor.eat(';') {
+            if may_give && let Some(value) = self.last_value(cursor, &description) {
+                steps.push(value);
+            } else if !cursor.eat(';') {
                 steps.push(self.step_or_invalid(cursor, description));
             }
         }
         self.args = outer_args;
         self.strings = outer_strings;
         steps
+    }
+
+    /// The `(expr)` or macro call with which a fragment ends, if that is all that is left.
+    fn last_value(&mut self, cursor: &mut Cursor, description: &str) -> Option<Step> {
+        let start: usize = cursor.position;
+        let span: Span = cursor.span();
+        let is_step: bool =
+            cursor.at_macro() && cursor.word().is_some_and(|word| ["send", "recv"].contains(&&*word));
+        let Some(expr) = cursor.eat_parenthesized().filter(|_| cursor.is_empty() && !is_step) else {
+            cursor.position = start;
+            return None;
+        };
+        let mut step = Step::invalid(span);
+        match rust::checked(expr.stream(), span, "the fragment's value") {
+            Ok(_) => step.kind = StepKind::Give(expr),
+            Err(error) => self.errors.push(error),
+        }
+        step.site =
+            Site { span, text: cursor.text(start..cursor.position), description: description.to_owned() };
+        Some(step)
     }
 
     pub(super) fn step_or_invalid(&mut self, cursor: &mut Cursor, description: String) -> Step {
@@ -42,7 +73,13 @@ impl Parser<'_> {
     fn step(&mut self, cursor: &mut Cursor, description: String) -> Result<Step> {
         let (start, span) = (cursor.position, cursor.span());
         let Some(word) = cursor.ident().map(ToString::to_string) else {
-            let hint = if cursor.at_literal() { "; data needs `send` or `recv` before it" } else { "" };
+            let hint: &str = if cursor.at_literal() {
+                "; data needs `send` or `recv` before it"
+            } else if cursor.at_group(Delimiter::Parenthesis) {
+                "; data needs `send` or `recv` before it, and a value can only end a `mock_script!`, with no `;` after it"
+            } else {
+                ""
+            };
             return Err(Error::new(
                 span,
                 format!("expected a step such as `recv` or `send`, found {}{hint}", cursor.found()),
@@ -56,7 +93,7 @@ impl Parser<'_> {
         let kind = self.step_kind(cursor, &word, span, &mut bodies)?;
         let text = match (bodies.heading_end, &kind) {
             (Some(end), _) => cursor.text(start..end) + " { .. }",
-            (None, StepKind::Code(_)) => cursor.text(start..cursor.position),
+            (None, StepKind::Code(_) | StepKind::ServeCode(_)) => cursor.text(start..cursor.position),
             (None, _) => {
                 let text = cursor.text(start..cursor.position) + ";";
                 let habit = match kind {
@@ -69,13 +106,18 @@ impl Parser<'_> {
             }
         };
         let site = Site { span, text, description };
-        Ok(Step {
+        let mut step = Step {
             site,
             kind,
             args: std::mem::take(&mut self.args),
             strings: std::mem::take(&mut self.strings),
             bodies: bodies.steps,
-        })
+            is_standing: false,
+        };
+        if let StepKind::Choose(Choosing::Standing, _) = step.kind {
+            standing::mark(&mut step);
+        }
+        Ok(step)
     }
 
     fn step_kind(
@@ -86,7 +128,9 @@ impl Parser<'_> {
         bodies: &mut Bodies,
     ) -> Result<StepKind> {
         Ok(match word {
-            "recv" if cursor.at_group(Delimiter::Brace) => self.choice(cursor, Choosing::Once, bodies)?,
+            "recv" if cursor.at_group(Delimiter::Brace) || cursor.at_word("in") => {
+                self.choice(cursor, Choosing::Once, bodies)?
+            }
             "recv" if cursor.eat_word("eof") => StepKind::RecvEof { clean: self.modifier(cursor, "clean") },
             "recv" => self.recv(cursor)?,
             "send" if cursor.at_word("eof") => {
@@ -95,15 +139,20 @@ impl Parser<'_> {
             "send" => StepKind::Send(self.data(cursor)?),
             "flush" => StepKind::Flush,
             "unordered" => self.choice(cursor, Choosing::Unordered, bodies)?,
+            "serve" if cursor.eat_word("code") => StepKind::ServeCode(self.code(cursor)?),
+            "always" => self.choice(cursor, Choosing::Standing, bodies)?,
             "serve" => self.choice(cursor, Choosing::Serve, bodies)?,
             "sleep" => StepKind::Sleep(self.duration(cursor)?),
             "quiet" => StepKind::Quiet(self.duration(cursor)?),
             "timeout" => StepKind::SetTimeout(self.assigned_timeout(cursor)?),
             "signal" => StepKind::Signal(self.signal_name(cursor)?),
             "wait" => StepKind::Wait(self.signal_name(cursor)?),
-            "code" => self.code(cursor)?,
+            "code" => StepKind::Code(self.code(cursor)?),
             "let" => binding(cursor, span)?,
-            "run" => StepKind::Run(required_expr(cursor, "`(script)`")?),
+            "run" => {
+                let name = self.capture(cursor)?;
+                StepKind::Run(required_expr(cursor, "`(script)`")?, name)
+            }
             "if" => self.branches(cursor, span, bodies)?,
             "within" | "throttle" | "for" | "while" | "loop" => self.enclosing(cursor, word, span, bodies)?,
             "break" | "continue" if cursor.at('\'') => {

@@ -7,7 +7,7 @@ use super::habits;
 use crate::tokens::is_punct;
 use crate::tree::Int;
 
-const STEPS: [&str; 30] = [
+const STEPS: [&str; 31] = [
     "recv",
     "send",
     "flush",
@@ -32,6 +32,7 @@ const STEPS: [&str; 30] = [
     "inject",
     "unordered",
     "serve",
+    "always",
     "if",
     "for",
     "while",
@@ -72,6 +73,11 @@ const OTHER_STEPS: &Advice = &[
     (&["select", "choice", "either"], "write `recv { PATTERN => { steps } }`"),
     (&["match"], "choose by input with `recv { PATTERN => { steps } }`, or by a value with `if`"),
     (&["optional", "maybe"], habits::OPTIONAL),
+    (
+        &["keepalive", "keep_alive", "heartbeat", "whenever", "standing"],
+        "write `always { PATTERN => { steps } }`",
+    ),
+    (&["ordered", "in_order", "sequence"], "write `serve in order { arms }`, with `times` on the arms"),
     (&["repeat"], "write `for _ in 0..n { steps }`"),
     (&["eof"], "write `recv eof;`"),
     (&["call", "include"], "write `run (script);`"),
@@ -190,6 +196,10 @@ pub(super) fn unknown_step(word: &str, cursor: &Cursor) -> String {
             format!("`{word}` is a block, so it goes at the top level of `mock_server!`, outside any other")
         }
         "else" => "`else` must follow the braces of an `if` or `within`, with no `;` between".to_owned(),
+        "every" => {
+            "`every` is an arm of `always`: write `always { every 1s => { .. } }`, or a `loop` with a `sleep`"
+                .to_owned()
+        }
         "after" => "`after` is an arm: write `recv { PATTERN => { .. } after 1s => { .. } }`, \
                     or `sleep 1s;` to pause"
             .to_owned(),

@@ -17,7 +17,8 @@ use crate::error::Errors;
 use crate::parse;
 use crate::tree::{Arg, ArgKind, SettingValue, Step, StepKind};
 
-const SERVERS: [&str; 7] = [
+const SERVERS: [&str; 8] = [
+    r#"conn { serve in order { "a" times 1; "b" times 1.. } always { "c" times 2; } serve code { f(conn).await } }"#,
     r#"conn * 2 { serve { line times 2 => {} u8 times (n)..=3 if ready; "a" times 1.. => { break; } } }"#,
     r#"port = p!(); refuse until s!(); conn * n!()..=m![] { sleep d!(); }"#,
     r#"host = "::1"; port = base + 1; timeout = 1.5s; on_error = |failure| log(failure);
@@ -27,7 +28,9 @@ const SERVERS: [&str; 7] = [
     r#"max_open = 2; conn { loop { within 1s { recv n @ u8; break; } else { reset; } } } blackhole 1s; blackhole;"#,
     r#"transport = udp; conn { recv { ""; id @ u16be, .. => { send u16be (id); } } ignore; }"#,
 ];
-const SCRIPTS: [&str; 9] = [
+const SCRIPTS: [&str; 10] = [
+    r#"always { p @ parse (f) if p.ok => { send (p.id), (a); signal (s); } every 1s => { send "!"; } "x"; }
+       run id @ (login()); let s = wrap(conn); wait "go"; flush; (id)"#,
     r#"recv all @ [n @ decimal, ":", nocase "a"], prefixed ["$", hexadecimal, k @ u8 1] - 1 parse (p);
        serve { v @ parse (|b| q(b)) if v.ok => { send prefixed [u8, decimal -1] [(a), hexadecimal (n)]; } }"#,
     #[cfg(feature = "http")]
@@ -124,7 +127,7 @@ fn values(args: &[Arg]) -> impl Iterator<Item = TokenStream> {
 /// The user's Rust in these steps, each piece as statements that stand alone.
 fn pieces(steps: &[Step]) -> Vec<TokenStream> {
     let own = |step: &Step| match &step.kind {
-        StepKind::Code(code) => vec![code.clone()],
+        StepKind::Code(code) | StepKind::ServeCode(code) => vec![code.clone()],
         StepKind::Let(binding) => vec![quote!(#binding;)],
         StepKind::For { pattern, items } => vec![quote!(for #pattern in #items {})],
         StepKind::While(condition) => vec![quote!(while #condition {})],
@@ -133,7 +136,8 @@ fn pieces(steps: &[Step]) -> Vec<TokenStream> {
         StepKind::Choose(_, arms) => {
             arms.iter().flat_map(|arm| &arm.guard).map(|guard| quote!(_ = #guard;)).collect()
         }
-        StepKind::Run(expr)
+        StepKind::Run(expr, _)
+        | StepKind::Give(expr)
         | StepKind::StartTls { tls: Some(expr), .. }
         | StepKind::Inject { kind: expr, .. } => {
             vec![quote!(#expr;)]

@@ -9,7 +9,7 @@ use crate::error::Extent;
 pub(crate) use terms::{
     Binding, Frame, Headed, Header, Int, Regex, Request, Response, Term, TermKind, bindings, ungrouped,
 };
-pub(crate) use value::{Arg, ArgKind, Value};
+pub(crate) use value::{Arg, ArgKind, Source, Value};
 
 pub(crate) struct Server {
     pub(crate) settings: Vec<Setting>,
@@ -119,6 +119,8 @@ pub(crate) struct Step {
     pub(crate) strings: Vec<Literal>,
     /// The steps inside: one list for each arm or branch.
     pub(crate) bodies: Vec<Vec<Step>>,
+    /// It is an `always`, or in the body of one of its arms.
+    pub(crate) is_standing: bool,
 }
 
 pub(crate) enum StepKind {
@@ -142,7 +144,12 @@ pub(crate) enum StepKind {
     Code(TokenStream),
     /// From `let` up to the `;`.
     Let(TokenStream),
-    Run(Group),
+    /// With the name that captures its value.
+    Run(Group, Option<Ident>),
+    /// The contents of the braces of `serve code`.
+    ServeCode(TokenStream),
+    /// The value with which a fragment ends.
+    Give(Group),
     /// The conditions. The body after theirs is the `else`, which may be empty.
     If(Vec<TokenStream>),
     For {
@@ -179,6 +186,8 @@ pub(crate) enum Choosing {
     Once,
     Unordered,
     Serve,
+    /// The arms of `always`.
+    Standing,
 }
 
 pub(crate) struct Arm {
@@ -195,12 +204,15 @@ pub(crate) struct Times {
     pub(crate) number: usize,
     /// Its Rust values are among the server's arguments, not the step's.
     pub(crate) count: Repeat,
+    /// Its choice is `in order`.
+    pub(crate) is_ordered: bool,
 }
 
 pub(crate) enum Trigger {
     Pattern(Vec<Term>),
     Eof { clean: bool },
     After(Value<u64>),
+    Every(Value<u64>),
     Wait(Value<Vec<u8>>),
     Otherwise,
 }
@@ -213,6 +225,7 @@ impl Step {
             args: Vec::new(),
             strings: Vec::new(),
             bodies: Vec::new(),
+            is_standing: false,
         }
     }
 
@@ -221,10 +234,12 @@ impl Step {
         let mut rust: TokenStream = self.args.iter().map(|arg| arg.expr.stream()).collect();
         match &self.kind {
             StepKind::Code(tokens)
+            | StepKind::ServeCode(tokens)
             | StepKind::Let(tokens)
             | StepKind::While(tokens)
             | StepKind::For { items: tokens, .. } => rust.extend([tokens.clone()]),
-            StepKind::Run(expr)
+            StepKind::Run(expr, _)
+            | StepKind::Give(expr)
             | StepKind::StartTls { tls: Some(expr), .. }
             | StepKind::Inject { kind: expr, .. } => rust.extend([expr.stream()]),
             StepKind::If(conditions) => rust.extend(conditions.iter().cloned()),
@@ -255,6 +270,7 @@ impl Step {
             | StepKind::RecvEof { .. }
             | StepKind::StartTls { .. }
             | StepKind::Choose(Choosing::Serve, _) => true,
+            StepKind::Choose(Choosing::Standing, _) => false,
             StepKind::Choose(_, arms) => {
                 arms.iter().any(|arm| matches!(arm.trigger, Trigger::Pattern(_) | Trigger::Eof { .. }))
             }

@@ -19,6 +19,18 @@ impl<T> Value<T> {
 pub(crate) struct Arg {
     pub(crate) kind: ArgKind,
     pub(crate) expr: Group,
+    pub(crate) source: Source,
+}
+
+/// Who evaluates a value.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Source {
+    /// The script, unless its use of the name lets the runtime have it beforehand.
+    Script,
+    /// The test, for a plain variable in an `always`.
+    Test,
+    /// The function of an `always`.
+    Arm,
 }
 
 #[derive(Clone, Copy)]

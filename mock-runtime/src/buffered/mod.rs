@@ -7,7 +7,7 @@ mod writer;
 
 pub(crate) use reader::{Input, Reader};
 pub(crate) use waiter::Waiter;
-pub(crate) use writer::Writer;
+pub(crate) use writer::{Owed, Writer};
 
 use crate::shared::Reporter;
 use crate::transport::Stream;

@@ -11,7 +11,7 @@ use crate::limits::{Cause, Expiry};
 use crate::report::{End, EventKind, Misuse, Problem, Result, Syscall};
 use crate::shared::Reporter;
 use crate::transport::{Blocked, Peer, Side, Stream, Throttle};
-use crate::wire::{Filler, LastRequest, Matcher};
+use crate::wire::{Arg, Filler, LastRequest, Matcher, Term};
 
 /// What one look at the stream found. After `Throttled` and `Yielded`, the step is waiting.
 pub(crate) enum Input {
@@ -35,8 +35,6 @@ pub(crate) struct Reader {
     recorded: (u64, bool),
     /// How many bytes came before the verdict began to close connections.
     early: u64,
-    /// How many bytes had moved when the verdict ended a `serve`.
-    moved_at_mark: Option<u64>,
     /// How many times a step has set out to receive.
     receives: u64,
     /// Until the script has matched `eof`.
@@ -58,7 +56,6 @@ impl Reader {
             consumed: 0,
             recorded: (0, false),
             early: u64::MAX,
-            moved_at_mark: None,
             receives: 0,
             is_open: true,
             filler: None,
@@ -121,19 +118,14 @@ impl Reader {
         self.consumed
     }
 
-    fn received(&self) -> u64 {
+    /// How many have been read.
+    pub(crate) fn received(&self) -> u64 {
         self.consumed + self.pending().len() as u64
     }
 
     /// Makes all further bytes late.
     pub(crate) fn mark(&mut self) {
         self.early = self.early.min(self.received());
-        self.moved_at_mark = Some(self.reporter.status.gauge.moved());
-    }
-
-    /// Whether nothing has been sent or received since the mark.
-    pub(crate) fn is_as_marked(&self) -> bool {
-        self.moved_at_mark == Some(self.reporter.status.gauge.moved())
     }
 
     /// Whether the next byte may be the client's reaction to the verdict.
@@ -162,9 +154,21 @@ impl Reader {
         self.filler = if self.has_datagrams() { None } else { filler };
     }
 
+    /// Stops skipping filler if this pattern would want it.
+    pub(crate) fn show_filler_to(&mut self, terms: &[Term], args: &[Arg<'_>]) {
+        if matches!(self.filler, Some(filler) if filler.is_seen_by(terms, args)) {
+            self.filler = None;
+        }
+    }
+
+    /// How many of the first pending bytes are filler.
+    pub(crate) fn filler_length(&self) -> usize {
+        self.filler.map_or(0, |filler| self.pending().iter().take_while(|&&byte| filler.has(byte)).count())
+    }
+
     pub(crate) fn skip_filler(&mut self) {
         if let Some(filler) = self.filler {
-            self.consume(self.pending().iter().take_while(|&&byte| filler.has(byte)).count());
+            self.consume(self.filler_length());
             self.filler = if self.pending().is_empty() { Some(filler) } else { None };
         }
     }
@@ -252,13 +256,26 @@ impl Reader {
         self.commit(bytes.len());
     }
 
-    /// Waits for more bytes or for their end, or else gives the limit that ran out.
+    /// For the user's Rust. Waits for more bytes or for their end, or else gives the limit that ran out.
     pub(crate) fn poll_more(&mut self, waker: &Waker, stream: &mut Stream) -> Poll<Result<Option<Expiry>>> {
-        match self.look(waker, stream, None) {
-            Ok(Input::More | Input::Ended) => Poll::Ready(Ok(None)),
-            Ok(Input::Throttled | Input::Yielded) => Poll::Pending,
-            Ok(Input::Silent) => self.poll_expiry(waker).map(|expiry| Ok(Some(expiry))),
-            Err(problem) => Poll::Ready(Err(problem)),
+        let input: Input = self.look(waker, stream, None)?;
+        let status = &self.reporter.status;
+        // Between messages, a `serve code` has no timeout.
+        if matches!(input, Input::Silent)
+            && !self.has_input()
+            && status.wait.note_no_input(status.position.steps(), status.gauge.taken())
+        {
+            return Poll::Pending;
+        }
+        self.poll_after(waker, input).map(Ok)
+    }
+
+    /// The same, after a look that found this.
+    pub(crate) fn poll_after(&mut self, waker: &Waker, input: Input) -> Poll<Option<Expiry>> {
+        match input {
+            Input::More | Input::Ended => Poll::Ready(None),
+            Input::Throttled | Input::Yielded => Poll::Pending,
+            Input::Silent => self.poll_expiry(waker).map(Some),
         }
     }
 
@@ -268,7 +285,12 @@ impl Reader {
 
     /// Times the wait after a look that found nothing.
     pub(crate) fn poll_expiry(&mut self, waker: &Waker) -> Poll<Expiry> {
-        self.waiter.poll_expiry(waker, &self.reporter)
+        self.waiter.poll_expiry(waker, &self.reporter, 0)
+    }
+
+    /// When that wait would run out.
+    pub(crate) fn silence_end(&mut self) -> Option<Instant> {
+        self.waiter.silence_end(&self.reporter, 0)
     }
 
     /// Counts all the input that has come, read or not. `None` if it does not stop coming.

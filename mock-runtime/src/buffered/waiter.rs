@@ -42,21 +42,34 @@ impl Waiter {
         reporter.wait(Cause::Layer, Some(time))
     }
 
-    /// Waits for the client, or gives the limit that has run out. Call it only after trying to move bytes, so
-    /// that the socket is always asked once more first.
-    pub(crate) fn poll_expiry(&mut self, waker: &Waker, reporter: &Reporter) -> Poll<Expiry> {
+    /// When the timeout runs out, if it applies. It restarts whenever `moved` changes too.
+    pub(super) fn silence_end(&mut self, reporter: &Reporter, moved: u64) -> Option<Instant> {
         let status = &*reporter.status;
-        let timeout = status.timing.timeout();
-        let end: Option<Instant> = match status.timing.deadline() {
-            Some(deadline) if !deadline.has_else() && reporter.has_passed(deadline.end()) => {
+        if status.timing.deadline().is_some() {
+            return None;
+        }
+        self.silence.end(
+            status.timing.timeout(),
+            status.activity().wrapping_add(moved),
+            status.polls(),
+            reporter.now(),
+        )
+    }
+
+    /// Waits for the client, or gives the limit that has run out. Call it only after trying to move bytes, so
+    /// that the socket is always asked once more first. `moved` counts any bytes of standing arms that matter.
+    pub(crate) fn poll_expiry(&mut self, waker: &Waker, reporter: &Reporter, moved: u64) -> Poll<Expiry> {
+        let status = &*reporter.status;
+        let end: Option<Instant> = self.silence_end(reporter, moved);
+        match (end, status.timing.deadline()) {
+            (Some(end), _) if reporter.has_passed(end) => {
+                self.silence.restart();
+                return Poll::Ready(Expiry(Limit::Silence, status.timing.timeout()));
+            }
+            (_, Some(deadline)) if !deadline.has_else() && reporter.has_passed(deadline.end()) => {
                 return Poll::Ready(deadline.expiry());
             }
-            Some(_) => None,
-            None => self.silence.end(timeout, status.activity(), status.polls(), reporter.now()),
-        };
-        if end.is_some_and(|end| reporter.has_passed(end)) {
-            self.silence.restart();
-            return Poll::Ready(Expiry(Limit::Silence, timeout));
+            _ => {}
         }
         status.wait.set_waker(self.side, waker);
         reporter.wait(if let Side::Write = self.side { Cause::Input } else { Cause::Room }, end)

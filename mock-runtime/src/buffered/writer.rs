@@ -1,14 +1,21 @@
 //! Moves bytes from the script to the stream.
 
+use std::collections::VecDeque;
 use std::future::poll_fn;
 use std::task::{Poll, Waker, ready};
 
 use super::waiter::{Waiter, excuse};
 use crate::limits::Cause;
-use crate::program::Op;
+use crate::program::{Op, Site};
 use crate::report::{Awaited, EventKind, Misuse, Result};
 use crate::shared::Reporter;
 use crate::transport::{Blocked, Side, Stream};
+
+/// What a standing arm does.
+pub(crate) enum Owed {
+    Bytes(Vec<u8>),
+    Signal(Vec<u8>),
+}
 
 pub(crate) struct Writer {
     reporter: Reporter,
@@ -19,6 +26,12 @@ pub(crate) struct Writer {
     client_left: bool,
     /// On UDP, where each send is one datagram.
     largest_datagram: Option<usize>,
+    /// It comes before anything that the script sends, whichever step is running by then.
+    owed: VecDeque<(&'static Site, Owed)>,
+    /// How many bytes of the first of those have been written.
+    owed_written: usize,
+    /// How many bytes have been written in all.
+    written: u64,
 }
 
 impl Writer {
@@ -29,6 +42,9 @@ impl Writer {
             is_open: true,
             client_left: false,
             largest_datagram,
+            owed: VecDeque::new(),
+            owed_written: 0,
+            written: 0,
         }
     }
 
@@ -48,22 +64,72 @@ impl Writer {
         self.client_left
     }
 
+    pub(crate) fn owe(&mut self, site: &'static Site, owed: Owed) {
+        self.owed.push_back((site, owed));
+    }
+
+    pub(crate) fn owes(&self) -> bool {
+        !self.owed.is_empty()
+    }
+
+    /// Ready once all that the standing arms have answered is done.
+    pub(crate) fn poll_owed(&mut self, waker: &Waker, stream: &mut Stream) -> Poll<Result<()>> {
+        while let Some((site, owed)) = self.owed.pop_front() {
+            match &owed {
+                Owed::Signal(name) => self.reporter.shared.raise_beside_script(name),
+                Owed::Bytes(bytes) => {
+                    self.reporter.status.position.stand_at(Some(site));
+                    let mut rest: &[u8] = &bytes[self.owed_written..];
+                    let polled: Poll<()> = self.poll_send(waker, stream, &mut rest)?;
+                    self.reporter.status.position.stand_at(None);
+                    self.owed_written = if polled.is_ready() { 0 } else { bytes.len() - rest.len() };
+                    if polled.is_pending() {
+                        self.owed.push_front((site, owed));
+                        return Poll::Pending;
+                    }
+                }
+            }
+        }
+        Poll::Ready(Ok(()))
+    }
+
+    /// Begins something that the script itself does, and that the client can see.
+    fn poll_begin(&mut self, waker: &Waker, stream: &mut Stream) -> Poll<Result<()>> {
+        self.reporter.catch_up();
+        self.poll_owed(waker, stream)
+    }
+
     /// Done once the system has every byte, or the client has left.
     pub(crate) fn send(&mut self, stream: &mut Stream, mut bytes: &[u8]) -> impl Future<Output = Result<()>> {
+        let has_bytes: bool = !bytes.is_empty();
         poll_fn(move |cx| {
             self.check_open()?;
-            match self.largest_datagram {
-                Some(most) if bytes.len() > most => {
-                    return Poll::Ready(Err(Misuse::LargeDatagram(bytes.len(), most).into()));
-                }
-                Some(_) => return self.poll_write(cx.waker(), stream, bytes).map_ok(drop),
-                None => {}
-            }
-            while !bytes.is_empty() {
-                bytes = &bytes[ready!(self.poll_write(cx.waker(), stream, bytes))?..];
-            }
-            self.poll_flush(cx.waker(), stream, false)
+            ready!(self.poll_begin(cx.waker(), stream))?;
+            ready!(self.poll_send(cx.waker(), stream, &mut bytes))?;
+            self.note_if_dropped(has_bytes);
+            Poll::Ready(Ok(()))
         })
+    }
+
+    fn note_if_dropped(&self, has_bytes: bool) {
+        if self.client_left && has_bytes {
+            self.reporter.status.note_dropped_send();
+        }
+    }
+
+    /// Leaves in `bytes` what has yet to be written.
+    fn poll_send(&mut self, waker: &Waker, stream: &mut Stream, bytes: &mut &[u8]) -> Poll<Result<()>> {
+        match self.largest_datagram {
+            Some(most) if bytes.len() > most => {
+                return Poll::Ready(Err(Misuse::LargeDatagram(bytes.len(), most).into()));
+            }
+            Some(_) => return self.poll_put(waker, stream, bytes).map_ok(drop),
+            None => {}
+        }
+        while !bytes.is_empty() {
+            *bytes = &bytes[ready!(self.poll_put(waker, stream, bytes))?..];
+        }
+        self.poll_flush_layers(waker, stream, false)
     }
 
     /// Writes some of the bytes. Those for a client that has left are dropped, and count as written.
@@ -73,16 +139,23 @@ impl Writer {
         stream: &mut Stream,
         bytes: &[u8],
     ) -> Poll<Result<usize>> {
-        self.reporter.catch_up();
+        ready!(self.poll_begin(waker, stream))?;
+        let written: usize = ready!(self.poll_put(waker, stream, bytes))?;
+        self.note_if_dropped(true);
+        Poll::Ready(Ok(written))
+    }
+
+    fn poll_put(&mut self, waker: &Waker, stream: &mut Stream, bytes: &[u8]) -> Poll<Result<usize>> {
         if !self.waiter.take_turn(waker, &self.reporter) {
             // Rust may write for ever, so a deadline cannot let it finish as it does a `send`.
-            let is_send =
-                self.reporter.status.position.state().is_some_and(|state| matches!(state.op, Op::Send(..)));
-            return self.reporter.wait(if is_send { Cause::Turn } else { Cause::Room }, None);
+            let is_finite =
+                self.reporter.status.position.state().is_some_and(|state| !matches!(state.op, Op::Rust(_)));
+            return self.reporter.wait(if is_finite { Cause::Turn } else { Cause::Room }, None);
         }
         while !self.client_left {
             match stream.top(waker).write(bytes) {
                 Ok(written) => {
+                    self.written += written as u64;
                     self.reporter.record(EventKind::Sent, &bytes[..written]);
                     if self.largest_datagram.is_some() {
                         self.reporter.end_event();
@@ -93,7 +166,6 @@ impl Writer {
             }
         }
         self.reporter.record(EventKind::Dropped, bytes);
-        self.reporter.status.note_dropped_send();
         Poll::Ready(Ok(bytes.len()))
     }
 
@@ -104,7 +176,11 @@ impl Writer {
         stream: &mut Stream,
         is_last: bool,
     ) -> Poll<Result<()>> {
-        self.reporter.catch_up();
+        ready!(self.poll_begin(waker, stream))?;
+        self.poll_flush_layers(waker, stream, is_last)
+    }
+
+    fn poll_flush_layers(&mut self, waker: &Waker, stream: &mut Stream, is_last: bool) -> Poll<Result<()>> {
         while !self.client_left
             && let Err(blocked) = stream.top(waker).flush(is_last)
         {
@@ -123,7 +199,7 @@ impl Writer {
                     .status
                     .gauge
                     .add_moved(std::mem::replace(&mut before, unsent).saturating_sub(unsent));
-                let expiry = ready!(self.waiter.poll_expiry(cx.waker(), &self.reporter));
+                let expiry = ready!(self.waiter.poll_expiry(cx.waker(), &self.reporter, 0));
                 self.reporter.time_out(expiry, Awaited::Flush)?;
             }
             Poll::Ready(Ok(()))
@@ -157,7 +233,7 @@ impl Writer {
         Poll::Ready(match blocked {
             Blocked::Failed(error) => excuse(error).map(|()| self.client_left = true),
             Blocked::Client => {
-                let expiry = ready!(self.waiter.poll_expiry(waker, &self.reporter));
+                let expiry = ready!(self.waiter.poll_expiry(waker, &self.reporter, self.written));
                 self.reporter.time_out(expiry, Awaited::Reading(unsent))
             }
             Blocked::Until(time) => return self.waiter.wait_for_layer(waker, &self.reporter, time),

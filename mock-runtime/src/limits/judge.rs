@@ -114,6 +114,8 @@ pub(crate) struct Judge {
     /// The grace period is about to end a `serve`, which is as good as a timed step.
     will_close: bool,
     standstill: Timer,
+    /// Since when a standstill has only been waiting for half a message to be decided.
+    overdue: Option<Instant>,
     has_looked_again: bool,
 }
 
@@ -136,6 +138,10 @@ impl Judge {
     /// Whether the next ruling needs an exact count of the open connections.
     pub(crate) fn is_counting_open(&self, now: Instant) -> bool {
         self.excess.next_look(LEAST_EXCESS).is_some_and(|look| look <= now)
+    }
+
+    pub(crate) fn overdue(&self) -> Option<Instant> {
+        self.overdue
     }
 
     fn move_to(&mut self, stage: Stage) -> Ruling {
@@ -193,7 +199,7 @@ impl Judge {
             return Ruling::Fail(Finding::UnmetError);
         }
         if scripts.have_ended() && summary.lacks_message && !port.has_block_left {
-            return Ruling::Fail(Finding::MissingMessage);
+            return self.fail_after_a_look(Finding::MissingMessage);
         }
         let lacks_anything: bool =
             port.lacks_connection || summary.lacks_message || summary.unmet_error.is_some();
@@ -237,6 +243,7 @@ impl Judge {
         if summary.is_out_of_time {
             return Ruling::Fail(Finding::Standstill(None));
         }
+        let overdue: Instant = self.overdue.take().unwrap_or(now.time);
         let Some(waited) = summary.waited else { return Ruling::Wait(None) };
         let lacks_client: bool = port.lacks_connection || summary.lacks_message;
         let awaits_barrier: bool = port.reopens.is_some() && (port.asked.is_none() || lacks_client);
@@ -252,7 +259,14 @@ impl Judge {
         match self.standstill.check(Limit::Standstill, timeout, waited, now) {
             Check::Unlimited => Ruling::Wait(None),
             Check::Again(time) => Ruling::Wait(Some(time)),
-            Check::Expired(Expiry(_, time)) => self.fail_after_a_look(Finding::Standstill(Some(time))),
+            Check::Expired(Expiry(_, time)) => {
+                self.overdue = Some(overdue);
+                if scripts.any_undecided() {
+                    Ruling::Wait(None)
+                } else {
+                    self.fail_after_a_look(Finding::Standstill(Some(time)))
+                }
+            }
         }
     }
 

@@ -47,6 +47,8 @@ pub(crate) struct Wait {
 pub(crate) struct Waiting {
     role: Role,
     is_timed: bool,
+    /// It has half a message, which may or may not be for a standing arm.
+    is_undecided: bool,
     is_in_within: bool,
     timeout: Duration,
 }
@@ -61,7 +63,12 @@ pub(super) enum Role {
 }
 
 impl Waiting {
-    pub(crate) fn new(Wait { cause, until }: Wait, is_in_within: bool, timeout: Duration) -> Self {
+    pub(crate) fn new(
+        Wait { cause, until }: Wait,
+        is_undecided: bool,
+        is_in_within: bool,
+        timeout: Duration,
+    ) -> Self {
         let role: Role = match cause {
             Cause::Verdict { is_visible: true } => Role::Idle,
             Cause::Verdict { is_visible: false } => Role::IdleUnseen,
@@ -70,7 +77,7 @@ impl Waiting {
         };
         // The verdict does not wait for the `after` arm of a `serve`.
         let is_timed: bool = is_in_within || (until.is_some() && !matches!(cause, Cause::CountedMessage));
-        Self { role, is_timed, is_in_within, timeout }
+        Self { role, is_timed, is_undecided, is_in_within, timeout }
     }
 }
 
@@ -79,6 +86,7 @@ impl Waiting {
 pub(crate) struct Scripts {
     by_role: [usize; 4],
     timed: usize,
+    undecided: usize,
     in_within: usize,
     timeouts: Timeouts,
     busy_timeouts: Timeouts,
@@ -94,9 +102,10 @@ impl Scripts {
     }
 
     fn change(&mut self, script: Option<Waiting>, by: isize) {
-        let Some(Waiting { role, is_timed, is_in_within, timeout }) = script else { return };
+        let Some(Waiting { role, is_timed, is_undecided, is_in_within, timeout }) = script else { return };
         add(&mut self.by_role[role as usize], by);
         add(&mut self.timed, if is_timed { by } else { 0 });
+        add(&mut self.undecided, if is_undecided { by } else { 0 });
         add(&mut self.in_within, if is_in_within { by } else { 0 });
         self.timeouts.change(timeout, by);
         if let Role::Busy = role {
@@ -123,6 +132,10 @@ impl Scripts {
 
     pub(super) fn any_timed(&self) -> bool {
         self.timed > 0
+    }
+
+    pub(super) fn any_undecided(&self) -> bool {
+        self.undecided > 0
     }
 
     pub(super) fn any_in_within(&self) -> bool {

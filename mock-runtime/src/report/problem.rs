@@ -115,8 +115,12 @@ pub(crate) enum ArmState {
     Closed,
     ClosedUncleanly,
     AlreadyTaken,
-    /// It matches, and has been taken this often.
-    UsedUp(usize),
+    /// It matches, and has been taken this often. In an order, that other arm is due.
+    UsedUp(usize, Option<&'static Site>),
+    /// It matches, and that earlier arm is due.
+    TooEarly(&'static Site),
+    /// It matches, but the first of these later arms has been taken. The second is due.
+    TooLate(&'static Site, Option<&'static Site>),
     Needs(Wants),
     /// An earlier arm could still match.
     Behind,
@@ -151,6 +155,7 @@ pub(crate) enum Misuse {
     ReceiveAfterEof,
     GuardReceived,
     EmptyThrottle,
+    NoInterval,
     NoReset,
     NoInject,
     NoStream,
@@ -225,6 +230,8 @@ pub(crate) struct Place {
     pub(crate) callers: Vec<&'static Site>,
     /// Whether the site is the first step of a round of `loop` or `while`.
     pub(crate) begins_round: bool,
+    /// A standing arm that took a message which the step would have matched.
+    pub(crate) shadowing_arm: Option<&'static Site>,
 }
 
 impl Place {

@@ -4,24 +4,28 @@ use std::future::poll_fn;
 use std::task::{Poll, Waker};
 use std::time::Instant;
 
-use super::receive::{prepare, scan};
+use super::scan::{prepare, scan};
+use super::sieve::{Looking, Patience, Sieve};
 use super::taken::Taken;
 use crate::buffered::{Connection, Input, Reader};
-use crate::limits::{Cause, Expiry, Stage, later, length_of};
+use crate::limits::{Expiry, Wait, later};
 use crate::program::{Arm, Choosing, Times, Trigger};
 use crate::report::{ArmState, Awaited, End, Message, Misuse, Problem, Result};
-use crate::shared::{Outlook, Reporter, SignalWait};
+use crate::shared::{Reporter, Serving, SignalWait};
 use crate::wire::{Arg, Filler, Halt, Matcher};
 
 /// One round of a choice. An arm is offered, and the script accepts it unless its guard is false.
 pub struct Choice<'a> {
     mode: Choosing,
     arms: &'static [Arm],
+    args: &'a [Arg<'a>],
+    sieve: Sieve,
     candidates: Vec<Candidate<'a>>,
     /// The arm on offer, the length of its match, and how many bytes had been consumed at the time.
     offered: Option<(usize, usize, u64)>,
     /// The `after` arm that is due first, and when.
     after: Option<(usize, Instant)>,
+    has_signals: bool,
     /// Whether the client could see the verdict end it.
     is_visible: bool,
     /// The verdict could have ended this `serve`, and has left it open for the sake of other scripts.
@@ -48,6 +52,7 @@ impl<'a> Choice<'a> {
     /// `taken` has the arms that an `unordered` is done with.
     pub(super) fn new(
         connection: &mut Connection,
+        sieve: Sieve,
         (mode, arms): (Choosing, &'static [Arm]),
         args: &'a [Arg<'a>],
         taken: &[bool],
@@ -59,10 +64,15 @@ impl<'a> Choice<'a> {
         }
         let mut candidates: Vec<Candidate<'a>> = Vec::with_capacity(arms.len());
         let mut after: Option<(usize, Instant)> = None;
+        let mut has_signals: bool = false;
         for (index, arm) in arms.iter().enumerate() {
             let candidate: Candidate<'a> = match arm.trigger {
-                Trigger::Pattern(terms) => Candidate::Pattern(prepare(connection, terms, args, false)?),
+                Trigger::Pattern(terms) => {
+                    connection.reader.show_filler_to(terms, args);
+                    Candidate::Pattern(prepare(connection, terms, args, false)?)
+                }
                 Trigger::Wait(name) => {
+                    has_signals = true;
                     Candidate::Signal(connection.reporter.shared.signals.wait(name.get(args)))
                 }
                 Trigger::After(time) => {
@@ -79,7 +89,18 @@ impl<'a> Choice<'a> {
             let is_taken: bool = index < taken.len() && taken[index];
             candidates.push(if is_taken { Candidate::Out(ArmState::AlreadyTaken) } else { candidate });
         }
-        Ok(Self { mode, arms, candidates, offered: None, after, is_visible, was_held: false })
+        Ok(Self {
+            mode,
+            arms,
+            args,
+            sieve,
+            candidates,
+            offered: None,
+            after,
+            has_signals,
+            is_visible,
+            was_held: false,
+        })
     }
 
     fn serves(&self) -> bool {
@@ -141,10 +162,10 @@ impl<'a> Choice<'a> {
     /// Takes the arm on offer and consumes its message, unless its count is used up.
     pub(super) fn accept(&mut self, Connection { reader, reporter, .. }: &mut Connection) -> Result<bool> {
         let Some((arm, length)) = self.on_offer(reader)? else { return Ok(true) };
-        if let Some(Times(number, _)) = self.arms[arm].times
-            && let Err(taken) = reporter.shared.take_arm(number)
+        if let Some(Times { number, .. }) = self.arms[arm].times
+            && let Err(state) = reporter.shared.take_arm(number)
         {
-            self.candidates[arm] = Candidate::Out(ArmState::UsedUp(taken));
+            self.candidates[arm] = Candidate::Out(state);
             return Ok(false);
         }
         match (&mut self.candidates[arm], &self.arms[arm].trigger) {
@@ -168,24 +189,27 @@ impl<'a> Choice<'a> {
     }
 
     /// Goes through the arms in written order, with the bytes that are pending.
-    fn decide(
-        &mut self,
-        Connection { reader, reporter, .. }: &mut Connection,
-        decisive: bool,
-    ) -> Result<Decision> {
-        reader.skip_filler();
-        let (pending, ended) = (reader.pending(), reader.end());
-        if reader.has_input() && reader.is_late() && self.verdict(reporter).is_some() {
+    fn decide(&mut self, connection: &mut Connection, decisive: bool) -> Result<Decision> {
+        let is_sifting: bool = self.sieve.is_sifting();
+        if !is_sifting {
+            connection.reader.skip_filler();
+        }
+        let Connection { reader, reporter, .. } = &*connection;
+        let pending: &[u8] = reader.pending();
+        let has_input: bool = !is_sifting && reader.has_input();
+        let ended: Option<End> = if is_sifting { None } else { reader.end() };
+        if has_input && reader.is_late() && !matches!(self.serving(reporter), Serving::Running) {
             return Ok(Decision::Finish);
         }
-        let between_messages: bool = !reader.has_input() && self.serves();
+        let between_messages: bool = !has_input && self.serves();
         let hopeless: bool = ended.is_some() && self.listens();
         let (mut waiting, mut otherwise) = (between_messages && !hopeless, None);
         for (index, arm) in self.arms.iter().enumerate() {
             let state: ArmState = match (&mut self.candidates[index], &arm.trigger) {
                 (Candidate::Out(_), _) => continue,
                 (Candidate::Pattern(_), _) if between_messages => continue,
-                (Candidate::Pattern(matcher), _) => match scan(matcher, reader, reporter, 0, decisive) {
+                (Candidate::Pattern(_), _) if is_sifting => return Ok(Decision::Wait),
+                (Candidate::Pattern(matcher), _) => match scan(matcher, connection, pending, 0, decisive) {
                     Ok(length) => return Ok(Decision::Take(index, length)),
                     Err(Halt::NeedMore) if ended.is_none() => return Ok(Decision::Wait),
                     Err(Halt::NeedMore) => ArmState::Closed,
@@ -201,7 +225,7 @@ impl<'a> Choice<'a> {
                     otherwise = otherwise.or(Some(index));
                     continue;
                 }
-                _ if reader.has_input() => ArmState::BytesCame,
+                _ if has_input => ArmState::BytesCame,
                 (_, Trigger::Eof(true)) if ended == Some(End::Unclean) => ArmState::ClosedUncleanly,
                 (_, Trigger::Eof(_)) if ended.is_some() => return Ok(Decision::Take(index, 0)),
                 (Candidate::Signal(wait), _)
@@ -240,25 +264,15 @@ impl<'a> Choice<'a> {
         self.candidates.iter().any(|candidate| matches!(candidate, Candidate::Out(state) if test(state)))
     }
 
-    /// When the test asked for a verdict that may end this `serve`, and how the server stands.
-    fn verdict(&self, reporter: &Reporter) -> Option<(Instant, Outlook)> {
-        let asked: Instant = reporter.shared.lifecycle.asked().filter(|_| self.mode == Choosing::Serve)?;
-        let outlook: Outlook = reporter.shared.lifecycle.outlook();
-        // A `serve` that is meant to be cut at a deadline runs on while the client still has something to do.
-        let runs_on: bool = reporter.status.timing.deadline().is_some_and(|deadline| {
-            let left = deadline.end().saturating_duration_since(reporter.now().time);
-            let is_due: bool =
-                outlook.lacks_connection || outlook.lacks_message || deadline.precedes_message();
-            deadline.has_else()
-                && is_due
-                && left < length_of(reporter.status.timing.timeout())
-                && !outlook.is_blocked
-        });
-        (!runs_on).then_some((asked, outlook))
+    fn serving(&self, reporter: &Reporter) -> Serving {
+        if let Choosing::Serve = self.mode { reporter.serving() } else { Serving::Running }
     }
 
     /// Leaves the signals to other connections, for as long as this one cannot take them.
     fn step_aside(&self) {
+        if !self.has_signals {
+            return;
+        }
         for candidate in &self.candidates {
             if let Candidate::Signal(wait) = candidate {
                 wait.step_aside();
@@ -268,45 +282,62 @@ impl<'a> Choice<'a> {
 
     /// Waits for bytes and, while none is pending, for the arms and endings that need none.
     fn poll_wait(&mut self, waker: &Waker, connection: &mut Connection) -> Poll<Result<Decision>> {
-        let Connection { reader, stream, reporter, .. } = connection;
-        if reader.has_input() {
+        let is_sifting: bool = self.sieve.is_sifting();
+        if !is_sifting && connection.reader.has_input() {
             self.step_aside();
-            return reader
-                .poll_more(waker, stream)
-                .map_ok(|expiry| expiry.map_or(Decision::Wait, Decision::Expired));
+            let more = self.sieve.poll_more(waker, connection, self.args);
+            return more.map_ok(|expiry| expiry.map_or(Decision::Wait, Decision::Expired));
         }
-        // This comes before the look, so that the look finds all that was sent before the test asked.
-        let verdict: Option<(Instant, Outlook)> = self.verdict(reporter);
-        let idle: Option<(Instant, Outlook)> = verdict.filter(|_| !reporter.shared.counts.is_short());
-        let after = self.after.filter(|&(_, due)| idle.is_none_or(|(asked, _)| due < asked));
-        let until: Option<Instant> = after.map(|(_, due)| due);
-        if idle.is_some() {
-            stream.link().carrier().release_held_writes();
+        let serving: Serving = self.serving(&connection.reporter);
+        let mut after: Option<(usize, Instant)> = self.after;
+        if let Serving::Idle { asked, is_closing } = serving {
+            after = after.filter(|&(_, due)| due < asked);
+            connection.stream.link().carrier().release_held_writes();
+            if is_closing && is_sifting {
+                connection.reporter.status.gauge.mark_anyway();
+            }
         }
-        match reader.look(waker, stream, until)? {
+        let wait = Wait {
+            cause: serving.cause(self.is_visible),
+            until: if let Some((_, due)) = after { Some(due) } else { None },
+        };
+        let has_timeout: bool = !self.serves() && self.after.is_none() && !self.has_signals;
+        let patience: Patience = if has_timeout { Patience::None } else { Patience::BetweenMessages };
+        let input: Input = self.sieve.look(waker, connection, Looking { wait, patience, args: self.args })?;
+        match input {
+            // A flood for the standing arms must not keep the signals out.
+            Input::Yielded if self.sieve.is_between_messages() => {}
             Input::Throttled | Input::Yielded => {
                 self.step_aside();
                 return Poll::Pending;
+            }
+            Input::More if is_sifting => {
+                return Poll::Ready(self.restart_patterns(connection).map(|()| Decision::Wait));
             }
             Input::More => return Poll::Ready(Ok(Decision::Wait)),
             Input::Ended if self.listens() => return Poll::Ready(Ok(Decision::Wait)),
             Input::Ended | Input::Silent => {}
         }
-        let mut has_timeout: bool = !self.serves() && self.after.is_none();
+        let Connection { reader, reporter, .. } = connection;
         for (index, candidate) in self.candidates.iter().enumerate() {
-            let Candidate::Signal(wait) = candidate else { continue };
-            if reporter.take_signal(wait, waker, until).is_ready() {
+            if matches!(candidate, Candidate::Signal(signal) if reporter.take_signal(signal, waker, wait.until).is_ready())
+            {
                 return Poll::Ready(Ok(Decision::Take(index, 0)));
             }
-            has_timeout = false;
         }
-        if let Some((arm, due)) = after.filter(|&(_, due)| reporter.has_passed(due)) {
+        if let Input::Yielded = input {
+            return Poll::Pending;
+        }
+        if let Some((arm, due)) = after
+            && reporter.has_passed(due)
+        {
             reporter.take_timer(due);
             return Poll::Ready(Ok(Decision::Take(arm, 0)));
         }
-        let is_late: bool = reporter.horizon(None).is_some_and(|deadline| reporter.has_passed(deadline));
-        if !is_late && idle.is_some_and(|(_, outlook)| outlook.stage == Stage::Closing) {
+        let is_late: bool = reporter.is_past_deadline();
+        if let (Serving::Idle { is_closing: true, .. }, false) = (serving, is_late) {
             reader.mark();
+            reporter.status.gauge.note_served();
             return Poll::Ready(Ok(Decision::Finish));
         }
         if (has_timeout || is_late)
@@ -314,13 +345,18 @@ impl<'a> Choice<'a> {
         {
             return Poll::Ready(Ok(Decision::Expired(expiry)));
         }
-        self.was_held |= idle.is_some();
-        let cause: Cause = match (idle, verdict) {
-            (Some(_), _) => Cause::Verdict { is_visible: self.is_visible },
-            (None, Some(_)) => Cause::CountedMessage,
-            (None, None) => Cause::Input,
-        };
-        reporter.wait(cause, until)
+        self.was_held |= matches!(serving, Serving::Idle { .. });
+        reporter.wait(wait.cause, wait.until)
+    }
+
+    /// Standing arms may have taken messages from the middle of the pending bytes.
+    fn restart_patterns(&mut self, connection: &mut Connection) -> Result<()> {
+        for (candidate, arm) in self.candidates.iter_mut().zip(self.arms) {
+            if let (Candidate::Pattern(matcher), Some(terms)) = (candidate, arm.pattern()) {
+                *matcher = prepare(connection, terms, self.args, false)?;
+            }
+        }
+        Ok(())
     }
 
     /// The pending bytes, and how each arm stands to them.

@@ -10,22 +10,26 @@ use crate::wire::Arg;
 /// The block, the state, and 0 for its values or else the number of the pattern whose guard is wanted.
 type Place = (usize, usize, usize);
 
-pub(crate) type Evaluate = dyn Fn(&mut Call<'_>, Place) -> Result<(), Stop> + Send + Sync;
+pub(crate) type Evaluate = dyn Fn(&mut Call, Place) -> Result<(), Stop> + Send + Sync;
 
 /// That closure.
 pub type BoxedEvaluate = Box<Evaluate>;
 
-/// What the closure is lent.
-pub struct Call<'a> {
+/// That of an `always`.
+pub(super) type Function = fn(&mut Call, Place) -> Result<(), Stop>;
+
+/// What the closure is lent. A lifetime here would show in the user's borrow errors.
+#[derive(Default)]
+pub struct Call {
     /// What each state has captured.
-    kept: &'a [Taken],
+    kept: Vec<Taken>,
     given: std::vec::IntoIter<Arg<'static>>,
     /// The step's values so far.
     pub values: Evaluated,
     false_guard: Option<&'static [&'static str]>,
 }
 
-impl Call<'_> {
+impl Call {
     /// What this state has captured.
     pub fn taken(&self, state: usize) -> &Taken {
         &self.kept[state]
@@ -54,16 +58,22 @@ impl Closure {
         Self { evaluate, block }
     }
 
+    fn call(&self, mut call: Call, kept: &mut Vec<Taken>, state: usize, part: usize) -> Result<Call, Stop> {
+        std::mem::swap(kept, &mut call.kept);
+        let outcome: Result<(), Stop> = (self.evaluate)(&mut call, (self.block, state, part));
+        std::mem::swap(kept, &mut call.kept);
+        outcome.map(|()| call)
+    }
+
     /// All the values of a state, with those that are `given` among them.
     pub(super) fn args(
         &self,
         state: usize,
-        kept: &[Taken],
+        kept: &mut Vec<Taken>,
         given: Vec<Arg<'static>>,
     ) -> Result<Vec<Arg<'static>>, Stop> {
-        let mut call =
-            Call { kept, given: given.into_iter(), values: Evaluated::default(), false_guard: None };
-        (self.evaluate)(&mut call, (self.block, state, 0))?;
+        let mut call: Call =
+            self.call(Call { given: given.into_iter(), ..Call::default() }, kept, state, 0)?;
         Ok(if call.values.is_empty() { call.given.collect() } else { call.values.take() })
     }
 
@@ -71,11 +81,9 @@ impl Closure {
     pub(super) fn false_guard(
         &self,
         state: usize,
-        kept: &[Taken],
+        kept: &mut Vec<Taken>,
     ) -> Result<Option<&'static [&'static str]>, Stop> {
-        let mut call =
-            Call { kept, given: Vec::new().into_iter(), values: Evaluated::default(), false_guard: None };
-        (self.evaluate)(&mut call, (self.block, state, 1 + kept[state].arm.unwrap_or(0)))?;
-        Ok(call.false_guard)
+        let part: usize = 1 + kept[state].arm.unwrap_or(0);
+        Ok(self.call(Call::default(), kept, state, part)?.false_guard)
     }
 }

@@ -2,7 +2,8 @@
 
 use std::sync::{Arc, Weak};
 
-use super::fragment::Script;
+use super::fragment::Steps;
+use super::given::Given;
 use super::lookahead::{Rest, needs_message};
 use super::rounds::Rounds;
 use super::stop::Stop;
@@ -86,7 +87,11 @@ impl Cursor {
         self.frame.values.given_args(self.frame.index)
     }
 
-    pub(super) fn given_script(&self) -> Option<Script> {
+    pub(super) fn given(&self) -> Option<Arc<Given>> {
+        self.frame.values.given().cloned()
+    }
+
+    pub(super) fn given_script(&self) -> Option<Steps> {
         self.frame.values.given()?.script_of(self.frame.index)
     }
 

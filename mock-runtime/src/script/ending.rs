@@ -4,9 +4,10 @@ use std::future::poll_fn;
 use std::task::{Poll, Waker};
 
 use super::receive::forbid_input;
+use super::sieve::{Looking, Patience, Sieve};
 use super::stop::Ending;
 use crate::buffered::{Connection, Input};
-use crate::limits::Stage;
+use crate::limits::{Cause, Stage, Wait};
 use crate::report::{EventKind, Instead, Message, Misuse, Problem, Result};
 use crate::transport::BACKLOG_LIMIT;
 
@@ -35,7 +36,12 @@ pub(super) fn reset(Connection { stream, reporter, .. }: &mut Connection) -> Res
 /// Stays with the client after the script's end, until both sides have closed.
 ///
 /// The server stops after the one poll of its last look, so that poll takes in all that has arrived.
-pub(super) fn poll_linger(connection: &mut Connection, ending: Ending, waker: &Waker) -> Poll<Result<()>> {
+pub(super) fn poll_linger(
+    connection: &mut Connection,
+    sieve: &mut Sieve,
+    ending: Ending,
+    waker: &Waker,
+) -> Poll<Result<()>> {
     let Connection { reader, writer, stream, reporter } = connection;
     if let (Ending::Watch, Some(peer)) = (ending, stream.link().peer()) {
         if reader.consumed() == 0 {
@@ -62,21 +68,34 @@ pub(super) fn poll_linger(connection: &mut Connection, ending: Ending, waker: &W
             }
         }
     } else {
-        let is_last: bool = reporter.shared.lifecycle.outlook().stage == Stage::LastLook;
-        if is_last {
-            stream.link().carrier().release_held_writes();
-        }
-        let most: u64 = reporter.status.gauge.moved() + BACKLOG_LIMIT;
-        while let Input::Yielded = forbid_input(reader, stream, waker, Instead::Nothing, None)?
-            && is_last
-            && reporter.status.gauge.moved() < most
-        {
-            reporter.status.begin_poll();
-        }
+        watch(connection, sieve, waker)?;
     }
+    let Connection { reader, writer, stream, .. } = connection;
     if reader.end().is_none() {
         return Poll::Pending;
     }
     writer.try_shutdown(waker, stream);
     if writer.is_open() { Poll::Pending } else { Poll::Ready(Ok(())) }
+}
+
+/// Fails on a byte after the script's end.
+fn watch(connection: &mut Connection, sieve: &mut Sieve, waker: &Waker) -> Result<()> {
+    let status = connection.reporter.status.clone();
+    let is_last: bool = connection.reporter.shared.lifecycle.outlook().stage == Stage::LastLook;
+    if is_last {
+        connection.stream.link().carrier().release_held_writes();
+    }
+    if is_last && sieve.is_sifting() {
+        status.gauge.mark_anyway();
+    }
+    let wait = Wait { cause: Cause::Verdict { is_visible: false }, until: None };
+    let looking = Looking { wait, patience: Patience::Unlimited, args: &[] };
+    let most: u64 = status.gauge.moved() + BACKLOG_LIMIT;
+    while let Input::Yielded = forbid_input(connection, sieve, waker, Instead::Nothing, looking)?
+        && is_last
+        && status.gauge.moved() < most
+    {
+        status.begin_poll();
+    }
+    Ok(())
 }

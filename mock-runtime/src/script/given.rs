@@ -3,7 +3,8 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::fragment::Script;
+use super::closure::{Closure, Function};
+use super::fragment::{Script, Steps};
 use super::taken::Taken;
 use crate::wire::{Arg, Bytes, Capture, Captured, Integer};
 
@@ -22,7 +23,9 @@ struct Needs {
     args: Arc<Vec<Arg<'static>>>,
     /// The arguments that only hold the place of a capture.
     captures: Vec<(usize, Marker)>,
-    script: Option<Script>,
+    script: Option<Steps>,
+    /// For an `always`, the values and guards of its arms.
+    function: Option<Function>,
     /// A later step may refer to what this one captures.
     keeps_captures: bool,
 }
@@ -79,7 +82,8 @@ impl Given {
         &mut self.states[state]
     }
 
-    fn push(&mut self, state: usize, arg: Arg<'static>) {
+    /// Takes any value.
+    pub fn push(&mut self, state: usize, arg: Arg<'static>) {
         Arc::get_mut(&mut self.needs(state).args).expect("no script has begun yet").push(arg);
     }
 
@@ -119,8 +123,13 @@ impl Given {
     }
 
     /// Copies the value of `run`.
-    pub fn script(&mut self, state: usize, script: &Script) {
-        self.needs(state).script = Some(script.clone());
+    pub fn script<T>(&mut self, state: usize, script: &Script<T>) {
+        self.needs(state).script = Some(script.steps().clone());
+    }
+
+    /// Takes the Rust of an `always`, which can use no variable.
+    pub fn standing(&mut self, state: usize, function: Function) {
+        self.needs(state).function = Some(function);
     }
 
     /// Has a capture kept, and gives what later steps name in its place.
@@ -144,8 +153,12 @@ impl Given {
         value.give(state, self);
     }
 
-    pub(super) fn script_of(&self, state: usize) -> Option<Script> {
+    pub(super) fn script_of(&self, state: usize) -> Option<Steps> {
         self.states.get(state)?.script.clone()
+    }
+
+    pub(super) fn closure_of(&self, state: usize) -> Option<Closure> {
+        Some(Closure::new(Arc::new(self.states.get(state)?.function?), 0))
     }
 
     pub(super) fn keeps_captures(&self, state: usize) -> bool {
@@ -189,6 +202,7 @@ fn share(arg: &Arg<'_>) -> Arg<'static> {
     match arg {
         Arg::Shared(bytes) => Arg::Shared(bytes.clone()),
         Arg::Int(value) => Arg::Int(*value),
+        Arg::Value(value) => Arg::Value(value.clone()),
         other => Arg::Duration(other.as_duration()),
     }
 }

@@ -2,27 +2,34 @@
 //!
 //! Each future is boxed here, so that none of the runtime is compiled again in the user's crate.
 
+use std::any::Any;
 use std::future::poll_fn;
-use std::task::Poll;
-use std::time::Instant;
+use std::sync::{Arc, Mutex};
 
 use super::choice::Choice;
 use super::conn::Views;
 use super::cursor::Cursor;
 use super::ending;
 use super::evaluated::Evaluated;
-use super::fragment::call;
+use super::pause;
 use super::race::Race;
 use super::receive;
+use super::serve_code;
+use super::sieve::Sieve;
+use super::standing::Standing;
 use super::stop::{Ending, Step, Stop};
 use super::taken::Taken;
 use super::values::{Args, Values};
 use crate::buffered::Connection;
-use crate::limits::{Cause, Deadline, Limit, later};
+use crate::limits::{Cause, Deadline, Limit};
 use crate::program::{Choosing, Looping, Op, State};
 use crate::report::{Misuse, Problem};
 use crate::shared::Reporter;
+use crate::sync::lock;
 use crate::wire::{Arg, encode};
+
+/// What a fragment gives.
+pub(super) type Value = Option<Box<dyn Any + Send>>;
 
 /// How control leaves a slice of the table. A jump that ends outside it is for the generated Rust to make.
 #[derive(Clone, Copy)]
@@ -50,17 +57,31 @@ struct Jump {
 pub struct Interpreter {
     cursor: Cursor,
     reporter: Reporter,
+    has_datagrams: bool,
     /// The values that generated code has evaluated for the next step.
     pub values: Evaluated,
     /// What the last `recv` has matched.
     pub taken: Taken,
+    standing: Option<Arc<Standing>>,
+    /// The lock is only there because it need not be `Sync`.
+    value: Mutex<Value>,
     reached_end: bool,
 }
 
 impl Interpreter {
-    pub(super) fn new(table: &'static [State], values: Values, reporter: Reporter) -> Self {
+    pub(super) fn new(table: &'static [State], values: Values, connection: &Connection) -> Self {
+        let reporter: Reporter = connection.reporter.clone();
         let cursor = Cursor::new(table, values, reporter.status.clone());
-        Self { cursor, reporter, values: Evaluated::default(), taken: Taken::default(), reached_end: false }
+        Self {
+            cursor,
+            reporter,
+            has_datagrams: connection.reader.has_datagrams(),
+            values: Evaluated::default(),
+            taken: Taken::default(),
+            standing: None,
+            value: Mutex::default(),
+            reached_end: false,
+        }
     }
 
     /// Runs a table that has no Rust in it.
@@ -68,9 +89,22 @@ impl Interpreter {
         self.walk(views, 0, self.cursor.table().len(), &[]).await.map(drop)
     }
 
-    /// Fails a generated script that returned without having come to its end.
-    pub(super) fn check_end(&mut self) -> Result<(), Stop> {
-        if std::mem::take(&mut self.reached_end) { Ok(()) } else { Err(Box::new(Problem::Returned).into()) }
+    /// Fails a generated script that returned without having come to its end, or else gives its value.
+    pub(super) fn check_end(&mut self) -> Result<Value, Stop> {
+        if std::mem::take(&mut self.reached_end) {
+            Ok(lock(&self.value).take())
+        } else {
+            Err(Box::new(Problem::Returned).into())
+        }
+    }
+
+    pub(super) fn give(&mut self, value: Box<dyn Any + Send>) {
+        *lock(&self.value) = Some(value);
+    }
+
+    /// Applies the standing arms to a step with these values.
+    pub(super) fn sieve(&self, connection: &Connection, args: &[Arg<'_>]) -> Sieve {
+        Sieve::new(self.standing.as_ref(), connection, args)
     }
 
     pub(super) fn cursor(&mut self) -> &mut Cursor {
@@ -168,7 +202,8 @@ impl Interpreter {
             let mut jump: Option<Jump> = None;
             match state.op {
                 Op::Recv(terms) => {
-                    self.taken = receive::pattern(connection, terms, args, state.needs_rust).await?;
+                    let sieve: Sieve = self.sieve(connection, args);
+                    self.taken = receive::pattern(connection, sieve, terms, args, state.needs_rust).await?;
                     if let Some(names) = self.cursor.keep(&self.taken)? {
                         self.guard(false, names)?;
                     }
@@ -188,7 +223,7 @@ impl Interpreter {
                 Op::Continue(head) => jump = Some(Jump { flow: Flow::Continue, head, target: index }),
                 Op::Run => {
                     let script = self.cursor.given_script().expect("the macro gives each `run` its script");
-                    call(self, views, script).await?;
+                    script.call(self, views).await?;
                     connection = views.connection();
                 }
                 Op::WithinElse(_, first_end, otherwise) => {
@@ -197,6 +232,11 @@ impl Interpreter {
                     self.leave(&race);
                     (index, jump) = outcome.map_or((otherwise, None), |jump| (index, jump));
                     connection = views.connection();
+                }
+                Op::Choose(Choosing::Standing, arms) => {
+                    let standing =
+                        Standing::new(self.cursor.table(), here, self.cursor.given(), &self.reporter)?;
+                    self.standing = (!arms.is_empty()).then(|| Arc::new(standing));
                 }
                 // Boxed, so that the common steps do not carry the weight of the others.
                 _ => index = Box::pin(self.perform(connection, state, args)).await?,
@@ -285,29 +325,24 @@ impl Interpreter {
                 reader.throttle(stream, self.cursor.open_limit(), quota, interval.get(args));
                 return Ok(body);
             }
-            Op::RecvEof(clean) => receive::eof(connection, clean).await?,
-            Op::Quiet(time) => receive::quiet(connection, time.get(args), self.pause()).await?,
-            Op::Sleep(time) => {
-                reporter.catch_up();
-                let end: Instant = later(reporter.now().time, time.get(args));
-                poll_fn(|_| reporter.poll_until(self.pause(), end)).await;
+            Op::RecvEof(clean) => {
+                let sieve: Sieve = self.sieve(connection, args);
+                receive::eof(connection, sieve, clean).await?;
+            }
+            Op::Quiet(time) => {
+                let sieve: Sieve = self.sieve(connection, args);
+                receive::quiet(connection, sieve, time.get(args), self.pause()).await?;
+            }
+            Op::Sleep(_, false) | Op::Wait(_, false) => {
+                let sieve: Sieve = self.sieve(connection, args);
+                pause::perform(&state.op, args, &self.reporter, self.pause(), Some((connection, sieve)))
+                    .await?;
+            }
+            Op::Sleep(..) | Op::Wait(..) | Op::Signal(_) => {
+                pause::perform(&state.op, args, reporter, self.pause(), None).await?
             }
             Op::Flush => writer.drain(stream).await?,
             Op::SetTimeout(time) => reporter.status.timing.set_timeout(time.get(args)),
-            Op::Signal(name) => {
-                reporter.catch_up();
-                reporter.shared.raise(name.get(args), None);
-                // If the signal ends a `refuse`, the port must be open before the next step runs.
-                reporter.yield_now().await;
-            }
-            Op::Wait(name) => {
-                let wait = reporter.shared.signals.wait(name.get(args));
-                poll_fn(|cx| match reporter.take_signal(&wait, cx.waker(), None) {
-                    Poll::Pending => reporter.wait(Cause::Signal, None),
-                    taken => taken,
-                })
-                .await;
-            }
             Op::Shutdown => poll_fn(|cx| writer.poll_shutdown(cx.waker(), stream)).await?,
             Op::Close(clean) => return Err(Stop::ended(ending::close(connection, clean).await?)),
             Op::Reset => return Err(Stop::ended(ending::reset(connection)?)),
@@ -321,6 +356,26 @@ impl Interpreter {
             _ => unreachable!("run by the caller or by generated code"),
         }
         Ok(state.next)
+    }
+
+    /// Runs a `sleep`, `wait` or `signal` while a `let` may hold the connection.
+    pub fn run_alone(&mut self, index: usize) -> Step<'_, ()> {
+        let state: &'static State = self.cursor.enter(index);
+        let args: Vec<Arg<'static>> =
+            if self.values.is_empty() { self.cursor.given_args() } else { self.values.take() };
+        Box::pin(async move {
+            self.record(pause::perform(&state.op, &args, &self.reporter, self.pause(), None).await)
+        })
+    }
+
+    /// Runs the Rust of a `serve code`.
+    pub fn serve<'a>(&self, rust: Step<'a, ()>) -> Step<'a, ()> {
+        serve_code::serve(self.reporter.clone(), rust, self.is_end_visible())
+    }
+
+    /// Whether the client could see the verdict end the current step.
+    fn is_end_visible(&self) -> bool {
+        !(self.has_datagrams && self.cursor.is_last_step())
     }
 
     fn pause(&self) -> Cause {
@@ -384,10 +439,11 @@ impl Interpreter {
         let Op::Choose(mode, arms) = state.op else { unreachable!("the macro names a choice") };
         // An arm of an earlier round may have matched `eof`, which only ends the choice.
         let is_repeating: bool = self.cursor.is_repeating();
-        let is_visible: bool = !(connection.reader.has_datagrams() && self.cursor.is_last_step());
+        let is_visible: bool = self.is_end_visible();
+        let sieve: Sieve = self.sieve(connection, args);
         let taken: &[bool] =
             if let Choosing::Unordered = mode { self.cursor.taken_arms(arms.len()) } else { &[] };
-        let choice = Choice::new(connection, (mode, arms), args, taken, is_visible)?;
+        let choice = Choice::new(connection, sieve, (mode, arms), args, taken, is_visible)?;
         if choice.listens() {
             connection.reader.begin().or_else(|problem| if is_repeating { Ok(()) } else { Err(problem) })?;
         }

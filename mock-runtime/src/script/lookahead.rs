@@ -25,7 +25,7 @@ pub(super) fn needs_message(mut rests: Vec<Rest>) -> bool {
             match table[index].op {
                 Op::WithinElse(..) if after == Some(index) => {}
                 Op::Recv(_) | Op::Rust(RustStep::Run) => return true,
-                Op::Choose(Choosing::Serve, _) => {}
+                Op::Choose(Choosing::Serve | Choosing::Standing, _) => {}
                 Op::Choose(Choosing::Once, arms) if arms.iter().all(|arm| arm.pattern().is_none()) => {
                     reached.extend(arms.iter().map(|arm| arm.body));
                     continue;

@@ -15,10 +15,15 @@ mod interpreter;
 mod lookahead;
 mod nesting;
 mod parser;
+mod pause;
 mod play;
 mod race;
 mod receive;
 mod rounds;
+mod scan;
+mod serve_code;
+mod sieve;
+mod standing;
 pub mod state;
 mod stop;
 mod tail;
@@ -30,7 +35,9 @@ mod values;
 pub use closure::BoxedEvaluate;
 pub(crate) use closure::{Closure, Evaluate};
 pub use conn::{Conn, Views};
-pub use fragment::{Script, call, script, script_with_closure, script_with_rust, with_given};
+pub use fragment::{
+    Gives, Script, call, call_for, script, script_with_closure, script_with_rust, with_given,
+};
 pub use given::Given;
 pub use inject::inject;
 pub use interpreter::{Flow, Interpreter};

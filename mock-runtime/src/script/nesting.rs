@@ -18,7 +18,7 @@ const ON_EACH_FURTHER_STACK: usize = 256;
 const STACK_SIZE: usize = 64 << 20;
 
 /// Gives the steps of a fragment at this depth the stack that they need.
-pub(super) fn at_depth(depth: usize, steps: Step<'_, ()>) -> Step<'_, ()> {
+pub(super) fn at_depth<T: Send + 'static>(depth: usize, steps: Step<'_, T>) -> Step<'_, T> {
     if depth >= DEEPEST {
         return Box::pin(async { Err(Stop::misuse(Misuse::NestedTooDeep(DEEPEST))) });
     }
@@ -26,7 +26,7 @@ pub(super) fn at_depth(depth: usize, steps: Step<'_, ()>) -> Step<'_, ()> {
 }
 
 /// Each poll, and the drop, borrows the stack of a new thread while the server's own waits.
-struct OnFreshStack<'a>(Option<Step<'a, ()>>);
+struct OnFreshStack<'a, T>(Option<Step<'a, T>>);
 
 fn on_fresh_stack<T: Send>(work: impl FnOnce() -> T + Send) -> std::io::Result<T> {
     let runtime: Option<Handle> = Handle::try_current().ok();
@@ -42,18 +42,18 @@ fn on_fresh_stack<T: Send>(work: impl FnOnce() -> T + Send) -> std::io::Result<T
     })
 }
 
-impl Future for OnFreshStack<'_> {
-    type Output = Result<(), Stop>;
+impl<T: Send> Future for OnFreshStack<'_, T> {
+    type Output = Result<T, Stop>;
 
     fn poll(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
         let waker: &Waker = cx.waker();
-        let steps: &mut Step<'_, ()> = self.0.as_mut().expect("only the drop takes them");
+        let steps: &mut Step<'_, T> = self.0.as_mut().expect("only the drop takes them");
         on_fresh_stack(|| steps.as_mut().poll(&mut Context::from_waker(waker)))
             .unwrap_or_else(|error| Poll::Ready(Err(Box::new(Problem::Io(Syscall::Start, error)).into())))
     }
 }
 
-impl Drop for OnFreshStack<'_> {
+impl<T> Drop for OnFreshStack<'_, T> {
     fn drop(&mut self) {
         let _ = on_fresh_stack(|| self.0 = None);
     }

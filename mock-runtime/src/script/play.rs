@@ -11,6 +11,7 @@ use super::ending::poll_linger;
 use super::given::Given;
 use super::inject::Turns;
 use super::interpreter::Interpreter;
+use super::sieve::Sieve;
 use super::stop::{Ending, Step, Stop};
 use super::values::Values;
 use crate::buffered::Connection;
@@ -50,7 +51,7 @@ impl<'v> Body<'v> {
             (None, Self::Many(rust)) => rust(interpreter, views, &&()).await?,
             (None, _) => return interpreter.run_table(views).await,
         }
-        interpreter.check_end()
+        interpreter.check_end().map(drop)
     }
 }
 
@@ -79,8 +80,8 @@ pub(crate) fn play<'a>(
     let task = Box::pin(async move {
         let closure: Option<Closure> = if let Body::Table(closure) = body { closure.clone() } else { None };
         let values = Values::new(given, closure);
-        let mut life =
-            pin!(live(Interpreter::new(block.states(), values, reporter.clone()), &mut views, body));
+        let interpreter = Interpreter::new(block.states(), values, views.connection());
+        let mut life = pin!(live(interpreter, &mut views, body));
         let mut supervisor =
             Supervisor { reporter: &reporter, cause: Cause::Turn, long_step: Timer::default(), turns, peer };
         if let Err(problem) = poll_fn(|cx| supervisor.poll(cx, life.as_mut())).await {
@@ -95,12 +96,17 @@ pub(crate) fn play<'a>(
 async fn live(mut interpreter: Interpreter, views: &mut Views, body: &Body<'_>) -> Result<()> {
     let ending: Ending =
         body.run(&mut interpreter, views).await.err().map_or(Ok(Ending::Watch), Stop::into_ending)?;
+    let connection: &mut Connection = views.connection();
+    if let Ending::Watch | Ending::Drain | Ending::Ignore = ending {
+        poll_fn(|cx| connection.writer.poll_owed(cx.waker(), &mut connection.stream)).await?;
+    }
     // A UDP peer cannot see that the verdict has ended its `serve`, so its next datagram is no new connection.
-    let reader = &views.connection().reader;
-    let ending: Ending =
-        if reader.has_datagrams() && reader.is_as_marked() { Ending::Ignore } else { ending };
+    let is_unaware: bool =
+        connection.reader.has_datagrams() && connection.reporter.status.gauge.is_as_served();
+    let ending: Ending = if is_unaware { Ending::Ignore } else { ending };
     interpreter.finish(ending);
-    poll_fn(|cx| poll_linger(views.connection(), ending, cx.waker())).await
+    let mut sieve: Sieve = interpreter.sieve(connection, &[]);
+    poll_fn(|cx| poll_linger(connection, &mut sieve, ending, cx.waker())).await
 }
 
 /// Applies the limits that hold whatever a step is waiting for.

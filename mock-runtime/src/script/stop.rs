@@ -55,6 +55,11 @@ impl Stop {
         }
     }
 
+    /// For one that comes from the user's Rust.
+    pub(super) fn into_problem(self) -> Box<Problem> {
+        self.0.err().expect("Rust cannot end a script")
+    }
+
     pub(super) fn into_ending(self) -> Result<Ending, Box<Problem>> {
         self.0
     }

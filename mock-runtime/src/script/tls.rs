@@ -6,6 +6,7 @@ use std::task::{Poll, ready};
 use super::conn::Views;
 use super::ending;
 use super::receive::await_end;
+use super::sieve::Sieve;
 use super::stop::{Step, Stop};
 use crate::buffered::{Connection, Waiter};
 use crate::report::{Awaited, End, EventKind, Instead, Misuse, Problem, Refusal, Result};
@@ -79,7 +80,7 @@ async fn shake_hands(
             if let Poll::Ready(outcome) = handshake.poll(cx.waker(), stream) {
                 return Poll::Ready(Ok(outcome));
             }
-            let expiry = ready!(waiter.poll_expiry(cx.waker(), reporter));
+            let expiry = ready!(waiter.poll_expiry(cx.waker(), reporter, 0));
             reporter.time_out(
                 expiry,
                 if handshake.has_begun() { Awaited::Handshake } else { Awaited::ClientHello },
@@ -97,7 +98,7 @@ pub(super) async fn stop(connection: &mut Connection) -> Result<()> {
     // It counts as receiving, and may follow `eof`.
     let _ = connection.reader.begin();
     poll_fn(|cx| connection.writer.poll_flush(cx.waker(), &mut connection.stream, true)).await?;
-    if let End::Unclean = await_end(connection, Instead::CloseNotify).await? {
+    if let End::Unclean = await_end(connection, Sieve::default(), Instead::CloseNotify).await? {
         return Err(Problem::Closed(End::Unclean, Awaited::End(Instead::CloseNotify)).into());
     }
     if let Some(session) = connection.stream.remove::<Session>() {

@@ -49,7 +49,8 @@ impl Values {
         if is_unordered && is_repeating {
             return Ok(self.first_rounds[index].clone());
         }
-        let args: Args = Arc::new(closure.args(index, &self.kept, self.given_args(index))?);
+        let given: Vec<Arg<'static>> = self.given_args(index);
+        let args: Args = Arc::new(closure.args(index, &mut self.kept, given)?);
         if is_unordered {
             self.first_rounds.resize(self.first_rounds.len().max(index + 1), None);
             self.first_rounds[index] = Some(args.clone());
@@ -67,12 +68,12 @@ impl Values {
 
     /// If the closure has a false guard for what was kept last in this state, the names of the captures.
     pub(super) fn false_guard(
-        &self,
+        &mut self,
         index: usize,
         state: &State,
     ) -> Result<Option<&'static [&'static str]>, Stop> {
         match &self.closure {
-            Some(closure) if state.needs_rust => closure.false_guard(index, &self.kept),
+            Some(closure) if state.needs_rust => closure.false_guard(index, &mut self.kept),
             _ => Ok(None),
         }
     }

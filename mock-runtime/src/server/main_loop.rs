@@ -141,7 +141,11 @@ impl Loop<'_, '_> {
             timeout: shared.settings.timeout,
             deadline: shared.deadline(),
         };
-        self.judge.rule(&summary, now)
+        let ruling: Ruling = self.judge.rule(&summary, now);
+        if summary.waited.is_some() {
+            shared.lifecycle.set_overdue(self.judge.overdue());
+        }
+        ruling
     }
 
     fn follow(&mut self, ruling: Ruling) {

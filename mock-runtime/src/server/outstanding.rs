@@ -7,7 +7,7 @@ use std::time::Duration;
 use super::acceptor::Acceptor;
 use super::schedule::Schedule;
 use crate::limits::Finding;
-use crate::program::{Choosing, Op};
+use crate::program::{Choosing, Op, RustStep};
 use crate::report::{Outstanding, Place, Problem, Standing};
 use crate::shared::{Shared, Status};
 
@@ -81,7 +81,9 @@ pub(crate) fn describe_standstill(
     }
     let op = |status: &Arc<Status>| status.position.state().map(|state| &state.op);
     // A `serve` with no `break` waits for nothing in particular, so it is the least likely culprit.
-    let culprit = scripts.iter().find(|status| !matches!(op(status), Some(Op::Choose(Choosing::Serve, _))));
+    let culprit = scripts.iter().find(|status| {
+        !matches!(op(status), Some(Op::Choose(Choosing::Serve, _) | Op::Rust(RustStep::Serve)))
+    });
     let culprit: Option<&Arc<Status>> =
         culprit.or(scripts.first()).filter(|_| !all_idle || missing.is_none());
     let blames_missing: bool =
@@ -102,7 +104,10 @@ pub(crate) fn describe_standstill(
     let outstanding = Outstanding { accepted, unfinished, missing, blames_missing, barrier, arms };
     let problem = Problem::StoodStill(time, outstanding);
     let serves = |status: &Arc<Status>| {
-        matches!(op(status), Some(Op::Choose(Choosing::Serve | Choosing::ServeUntilBreak, _)))
+        matches!(
+            op(status),
+            Some(Op::Choose(Choosing::Serve | Choosing::ServeUntilBreak, _) | Op::Rust(RustStep::Serve))
+        )
     };
     if shared.awaits_message() && scripts.iter().all(serves) {
         return shared.missing_message(Some(problem));

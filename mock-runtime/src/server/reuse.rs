@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::acceptor::Acceptor;
 use super::schedule::Schedule;
-use crate::program::{Arm, Op};
+use crate::program::{Choosing, Op};
 use crate::report::{Instead, Message, Problem};
 use crate::script::Given;
 use crate::wire::{Arg, Matcher, Term, check_args};
@@ -16,18 +16,24 @@ pub(super) fn suspect_reuse(problem: Problem, acceptor: &Acceptor, given: &[Arc<
     else {
         return problem;
     };
-    let only_sends = |op: &Op| matches!(op, Op::Send(..) | Op::Sleep(_) | Op::SetTimeout(_) | Op::Signal(_));
+    let only_sends = |op: &Op| {
+        matches!(
+            op,
+            Op::Send(..)
+                | Op::Flush
+                | Op::Sleep(..)
+                | Op::SetTimeout(_)
+                | Op::Signal(_)
+                | Op::Choose(Choosing::Standing, _)
+        )
+    };
     let Some(first) = block.states().iter().position(|state| !only_sends(&state.op)) else { return problem };
     let args: &[Arg<'_>] = given.get(position).and_then(|given| given.fixed_args(first)).unwrap_or_default();
     let fits = |terms: &'static [Term]| {
         check_args(terms, args).is_ok()
             && matches!(Matcher::new(terms, args, bytes.len(), false).advance(bytes, 0, false, true), Ok(1..))
     };
-    let is_reuse: bool = match block.states()[first].op {
-        _ if block.states()[first].needs_rust => false,
-        Op::Recv(terms) => fits(terms),
-        Op::Choose(_, arms) => arms.iter().filter_map(Arm::pattern).any(fits),
-        _ => false,
-    };
+    let state = &block.states()[first];
+    let is_reuse: bool = !state.needs_rust && state.op.patterns().into_iter().any(fits);
     if is_reuse { Problem::Reused(problem.into(), &block.site) } else { problem }
 }

@@ -9,8 +9,8 @@ use std::task::{Context, Wake, Waker};
 use std::time::Instant;
 
 use super::timers::Timers;
-use crate::limits::{Deadline, Scripts, Wait, Waiting, earliest};
-use crate::shared::Status;
+use crate::limits::{Deadline, Scripts, Waiting, earliest};
+use crate::shared::{Left, Status};
 use crate::sync::{BoxFuture, catch, lock};
 
 /// The key of the server's own waker and timer. No task has it.
@@ -65,15 +65,15 @@ impl Task<'_> {
     /// Takes over the wait with which its step has left it, and gives the time to poll it again.
     fn take_wait(&mut self, scripts: &mut Scripts) -> Option<Instant> {
         let Status { position, timing, wait, .. } = &*self.status;
-        let wait: Wait = wait.take(position.steps());
+        let Left { wait, again, is_undecided } = wait.take(position.steps());
         let deadline: Option<Deadline> = timing.deadline();
         let waiting: Option<Waiting> = if position.is_finished() {
             None
         } else {
-            Some(Waiting::new(wait, deadline.is_some(), timing.timeout()))
+            Some(Waiting::new(wait, is_undecided, deadline.is_some(), timing.timeout()))
         };
         scripts.replace(mem::replace(&mut self.waiting, waiting), waiting);
-        earliest(wait.until, deadline.map(|deadline| deadline.end()))
+        earliest(again, deadline.map(|deadline| deadline.end()))
     }
 }
 

@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use crate::program::{Block, Op, Site, Times};
-use crate::report::{Problem, Shortfall};
+use crate::report::{ArmState, Problem, Shortfall};
 use crate::wire::Arg;
 
 /// Only the server's thread changes them.
@@ -18,6 +18,8 @@ pub(crate) struct Counts {
 struct Counted {
     number: usize,
     site: &'static Site,
+    /// The numbers of the arms among which it has its place in an order.
+    order: Vec<usize>,
     least: usize,
     most: Option<usize>,
     taken: AtomicUsize,
@@ -32,26 +34,36 @@ impl Counts {
         let mut counts = Self::default();
         for state in blocks.iter().flat_map(Block::states) {
             let Op::Choose(_, arms) = state.op else { continue };
+            let ordered = arms.iter().filter_map(|arm| arm.times).filter(|times| times.is_ordered);
+            let order: Vec<usize> = ordered.map(|times| times.number).collect();
             for arm in arms {
-                let Some(Times(number, times)) = arm.times else { continue };
+                let Some(Times { number, count, .. }) = arm.times else { continue };
                 let (least, most) =
-                    times.get(args).map_err(|value| (Problem::BadArmCount(value).into(), &arm.site))?;
-                let position: usize = counts.arms.partition_point(|counted| counted.number < number);
-                counts
-                    .arms
-                    .insert(position, Counted { number, site: &arm.site, least, most, taken: 0.into() });
+                    count.get(args).map_err(|value| (Problem::BadArmCount(value).into(), &arm.site))?;
+                let counted =
+                    Counted { number, site: &arm.site, order: order.clone(), least, most, taken: 0.into() };
+                counts.arms.insert(counts.arms.partition_point(|earlier| earlier.number < number), counted);
                 *counts.short.get_mut() += usize::from(least > 0);
             }
         }
         Ok(counts)
     }
 
-    /// Says whether the arm was below its lower bound. If it is used up, gives how often it has been taken.
-    pub(super) fn take(&self, number: usize) -> Result<bool, usize> {
-        let Counted { least, most, taken, .. } = &self.arms[number];
+    /// Says whether the arm was below its lower bound, or else why it cannot be taken.
+    pub(super) fn take(&self, number: usize) -> Result<bool, ArmState> {
+        let Counted { order, least, most, taken, .. } = &self.arms[number];
         let before: usize = taken.load(Relaxed);
+        let in_order = || order.iter().map(|&number| &self.arms[number]);
+        let latest: Option<&Counted> = in_order().rfind(|arm| arm.taken.load(Relaxed) > 0);
+        let lacking: Option<&Counted> = in_order().find(|arm| arm.taken.load(Relaxed) < arm.least);
+        if let Some(due) = lacking.filter(|due| due.number < number) {
+            return Err(ArmState::TooEarly(due.site));
+        }
+        if let Some(latest) = latest.filter(|latest| latest.number > number) {
+            return Err(ArmState::TooLate(latest.site, lacking.map(|due| due.site)));
+        }
         if *most == Some(before) {
-            return Err(before);
+            return Err(ArmState::UsedUp(before, lacking.map(|due| due.site)));
         }
         taken.store(before + 1, Relaxed);
         self.short.fetch_sub(usize::from(before + 1 == *least), Relaxed);

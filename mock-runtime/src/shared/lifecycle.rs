@@ -35,6 +35,8 @@ pub(crate) struct Lifecycle {
     outlook: Mutex<Outlook>,
     /// A time from before the connections that are now running were polled.
     pass_time: Mutex<Instant>,
+    /// When the server was found to stand still, if it is giving half a message its chance.
+    overdue: Mutex<Option<Instant>>,
     exit: OnceLock<Exit>,
     awaiting_exit: Arc<WaitQueue>,
 }
@@ -50,6 +52,7 @@ impl Lifecycle {
             is_stopping: false.into(),
             outlook: Mutex::default(),
             pass_time: Mutex::new(now),
+            overdue: Mutex::default(),
             exit: OnceLock::new(),
             awaiting_exit: Arc::default(),
         }
@@ -133,6 +136,14 @@ impl Lifecycle {
     /// A limit counts as over only if it was by then, so that a look at the socket always comes after it.
     pub(crate) fn pass_time(&self) -> Instant {
         *lock(&self.pass_time)
+    }
+
+    pub(crate) fn set_overdue(&self, since: Option<Instant>) {
+        *lock(&self.overdue) = since;
+    }
+
+    pub(crate) fn overdue(&self) -> Option<Instant> {
+        *lock(&self.overdue)
     }
 
     pub(crate) fn set_exit(&self, exit: Exit) {

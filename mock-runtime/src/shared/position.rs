@@ -3,7 +3,7 @@
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 
-use crate::program::{Looping, Op, State};
+use crate::program::{Looping, Op, Site, State};
 use crate::sync::lock;
 
 const NO_STATE: usize = usize::MAX;
@@ -15,12 +15,23 @@ pub(crate) struct Position {
     index: AtomicUsize,
     steps: AtomicU64,
     finished: AtomicBool,
+    /// The part of a standing arm that is running.
+    standing: Mutex<Option<&'static Site>>,
+    /// A standing arm that took a message which this step would have matched.
+    shadowed: Mutex<Option<(&'static State, &'static Site)>>,
 }
 
 impl Position {
     pub(super) fn new(table: &'static [State]) -> Self {
         let tables = Mutex::new(vec![(table, NO_STATE)]);
-        Self { tables, index: NO_STATE.into(), steps: 0.into(), finished: false.into() }
+        Self {
+            tables,
+            index: NO_STATE.into(),
+            steps: 0.into(),
+            finished: false.into(),
+            standing: Mutex::default(),
+            shadowed: Mutex::default(),
+        }
     }
 
     pub(crate) fn enter(&self, index: usize) {
@@ -53,6 +64,24 @@ impl Position {
 
     pub(crate) fn state(&self) -> Option<&'static State> {
         lock(&self.tables).last()?.0.get(self.index.load(Relaxed))
+    }
+
+    /// Has failures blamed on a part of a standing arm, until this is called with `None`.
+    pub(crate) fn stand_at(&self, site: Option<&'static Site>) {
+        *lock(&self.standing) = site;
+    }
+
+    pub(super) fn standing_site(&self) -> Option<&'static Site> {
+        *lock(&self.standing)
+    }
+
+    pub(crate) fn note_shadowing_arm(&self, arm: &'static Site) {
+        *lock(&self.shadowed) = self.state().map(|state| (state, arm));
+    }
+
+    pub(crate) fn shadowing_arm(&self) -> Option<&'static Site> {
+        let (state, arm) = (*lock(&self.shadowed))?;
+        std::ptr::eq(state, self.state()?).then_some(arm)
     }
 
     /// Whether any step of its block, or of a fragment under way, is like that.

@@ -15,7 +15,7 @@ use super::signals::Signals;
 use super::waits::Waits;
 use crate::clock::Clock;
 use crate::limits::{Expiry, later};
-use crate::report::{Awaited, Failure, Note, Place, Problem, Shortfall, Surroundings};
+use crate::report::{ArmState, Awaited, Failure, Note, Place, Problem, Shortfall, Surroundings};
 use crate::sync::{catch, lock};
 
 /// Its open parts are constant, or guard their own state.
@@ -75,6 +75,12 @@ impl Shared {
         self.lifecycle.wake_server();
     }
 
+    /// For a standing arm, whose traffic is no progress.
+    pub(crate) fn raise_beside_script(&self, signal: &[u8]) {
+        self.signals.raise(signal, None);
+        self.lifecycle.wake_server();
+    }
+
     pub(crate) fn mode(&self) -> Mode {
         self.interceptor.get().map_or(Mode::Judged, |interceptor| interceptor.mode())
     }
@@ -94,12 +100,13 @@ impl Shared {
         lock(&self.failure).clone()
     }
 
-    /// Counts an arm that has a `times`, or else gives how often it has been taken.
-    pub(crate) fn take_arm(&self, number: usize) -> Result<(), usize> {
-        if self.counts.take(number)? && self.lifecycle.asked().is_some() {
+    /// Counts an arm that has a `times`. Says whether it was below its lower bound, or else why it cannot be taken.
+    pub(crate) fn take_arm(&self, number: usize) -> Result<bool, ArmState> {
+        let was_missing: bool = self.counts.take(number)?;
+        if was_missing && self.lifecycle.asked().is_some() {
             self.waits.renew(self.clock.now());
         }
-        Ok(())
+        Ok(was_missing)
     }
 
     /// Whether the verdict waits for an arm that has not been taken often enough.

@@ -20,6 +20,8 @@ pub(crate) struct Status {
     block: &'static Site,
     log: Mutex<Log>,
     polls: AtomicU64,
+    /// What is taken off the count of activity.
+    discounted: AtomicU64,
     dropped_send: AtomicBool,
 }
 
@@ -34,6 +36,7 @@ impl Status {
             block: &block.site,
             log: Mutex::default(),
             polls: 0.into(),
+            discounted: 0.into(),
             dropped_send: false.into(),
         }
     }
@@ -51,9 +54,19 @@ impl Status {
         self.polls.load(Relaxed)
     }
 
-    /// Changes with every step, and with every byte on the wire.
+    /// Changes with every step, and with every byte on the wire that is not a standing arm's.
     pub(crate) fn activity(&self) -> u64 {
-        self.position.steps() + self.gauge.moved()
+        (self.position.steps() + self.gauge.moved()).wrapping_sub(self.discounted.load(Relaxed))
+    }
+
+    /// Leaves bytes out of that count.
+    pub(crate) fn discount(&self, bytes: u64) {
+        self.discounted.fetch_add(bytes, Relaxed);
+    }
+
+    /// Changes it, for bytes that were left out and turn out to matter.
+    pub(crate) fn note_activity(&self) {
+        self.discounted.fetch_sub(1, Relaxed);
     }
 
     pub(crate) fn note_dropped_send(&self) {
@@ -71,9 +84,15 @@ impl Status {
     }
 
     pub(crate) fn place(&self) -> Place {
-        let (site, callers) =
-            (Some(self.standing().site), self.position.runs().iter().map(|run| &run.site).collect());
-        let begins_round: bool = self.position.begins_round();
-        Place { connection: Some(self.index), site, block: self.block.description, callers, begins_round }
+        let standing: Option<&'static Site> = self.position.standing_site();
+        let runs = self.position.runs().into_iter().filter(|_| standing.is_none());
+        Place {
+            connection: Some(self.index),
+            site: standing.or(Some(self.standing().site)),
+            block: self.block.description,
+            callers: runs.map(|run| &run.site).collect(),
+            begins_round: self.position.begins_round(),
+            shadowing_arm: self.position.shadowing_arm(),
+        }
     }
 }

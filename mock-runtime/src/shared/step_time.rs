@@ -38,6 +38,10 @@ impl Reporter {
         time <= self.shared.lifecycle.pass_time() && self.horizon(Some(time)) == Some(time)
     }
 
+    pub(crate) fn is_past_deadline(&self) -> bool {
+        self.horizon(None).is_some_and(|deadline| self.has_passed(deadline))
+    }
+
     pub(crate) fn poll_until(&self, cause: Cause, time: Instant) -> Poll<()> {
         if self.has_passed(time) { Poll::Ready(self.reach(time)) } else { self.wait(cause, Some(time)) }
     }

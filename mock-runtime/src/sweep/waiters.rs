@@ -51,12 +51,12 @@ fn op(status: &Status) -> Option<&'static Op> {
 fn waits_for_signal(op: &Op) -> bool {
     match op {
         Op::Choose(_, arms) => arms.iter().any(|arm| matches!(arm.trigger, Trigger::Wait(_))),
-        op => matches!(op, Op::Wait(_)),
+        op => matches!(op, Op::Wait(..)),
     }
 }
 
 fn can_signal(status: &Status) -> bool {
-    let is_blocked: bool = matches!(op(status), Some(Op::Wait(_))) && status.timing.deadline().is_none();
+    let is_blocked: bool = matches!(op(status), Some(Op::Wait(..))) && status.timing.deadline().is_none();
     // The last two may run a fragment.
     let signals = |op: &Op| matches!(op, Op::Signal(_) | Op::Run | Op::Rust(RustStep::Run));
     !is_blocked && status.position.has_step(signals)

@@ -17,6 +17,8 @@ pub(crate) struct Gauge {
     taken: AtomicU64,
     /// How much input came before the mark.
     mark: AtomicU64,
+    /// How many bytes had moved when the verdict ended a `serve`.
+    moved_when_served: AtomicU64,
     /// The system reports a reset once, and it may not have been to a read.
     was_reset: AtomicBool,
     is_closed: AtomicBool,
@@ -30,6 +32,7 @@ impl Gauge {
             moved: 0.into(),
             taken: 0.into(),
             mark: u64::MAX.into(),
+            moved_when_served: u64::MAX.into(),
             was_reset: false.into(),
             is_closed: false.into(),
             on_close: OnceLock::new(),
@@ -45,7 +48,7 @@ impl Gauge {
         self.moved.fetch_add(count as u64, Relaxed);
     }
 
-    pub(super) fn taken(&self) -> u64 {
+    pub(crate) fn taken(&self) -> u64 {
         self.taken.load(Relaxed)
     }
 
@@ -96,6 +99,28 @@ impl Gauge {
         if let Some(count) = self.unread(MOST_MARKED).filter(is_all) {
             self.mark.store(self.taken() + count as u64, Relaxed);
         }
+    }
+
+    /// Sets the mark however much is unread, unless there is one. That is for a flood, which leaves much unread.
+    pub(crate) fn mark_anyway(&self) {
+        if self.marked() == u64::MAX {
+            self.mark.store(self.arrived(), Relaxed);
+        }
+    }
+
+    /// Whether input is unread that came before any mark.
+    pub(crate) fn has_early_input(&self) -> bool {
+        self.taken() < self.marked().min(self.arrived())
+    }
+
+    /// Notes that the verdict has ended a `serve`.
+    pub(crate) fn note_served(&self) {
+        self.moved_when_served.store(self.moved(), Relaxed);
+    }
+
+    /// Whether it has, and nothing has been sent or received since.
+    pub(crate) fn is_as_served(&self) -> bool {
+        self.moved_when_served.load(Relaxed) == self.moved()
     }
 
     /// The offset of the mark, which is `u64::MAX` while there is none.

@@ -3,6 +3,7 @@
 use std::any::Any;
 use std::borrow::Cow;
 use std::fmt::Display;
+use std::sync::Arc;
 use std::time::Duration;
 
 use super::capture::Capture;
@@ -27,7 +28,7 @@ pub enum Arg<'a> {
     /// A duration.
     Duration(Duration),
     /// A value of a type that a feature brings.
-    Value(Box<dyn Value>),
+    Value(Arc<dyn Value>),
     /// The parser of a `parse`.
     Parser(Box<Parser<'a>>),
 }

@@ -26,6 +26,13 @@ impl<'a> Matcher<'a> {
         Self { sequence: Sequence::new(terms, 0, false), scope, max_buffer, streams, begun: false }
     }
 
+    /// Takes other arguments, so that it can be kept apart from its own between two looks.
+    pub(crate) fn with_args<'b>(self, args: &'b [Arg<'b>]) -> Matcher<'b> {
+        let Self { sequence, scope, max_buffer, streams, begun } = self;
+        let Scope { captures, request, .. } = scope;
+        Matcher { sequence, scope: Scope { args, captures, request }, max_buffer, streams, begun }
+    }
+
     /// Looks at the message from offset `base` on, and gives the length of the match. `ended` says that
     /// the stream ends after it, and `decisive` that the wait for more is over.
     pub(crate) fn advance(

@@ -36,4 +36,4 @@ pub use operand::{Data, Frame, Number};
 pub(crate) use outcome::{Excess, Halt, Mismatch, Need, NetstringRule, Reason, SHOWN, Sizes, Wants};
 pub use parser::Parsed;
 pub use term::Term;
-pub(crate) use term::check_args;
+pub(crate) use term::{check_args, matches_only_nothing};

@@ -79,6 +79,10 @@ impl Term {
     }
 }
 
+pub(crate) fn matches_only_nothing(terms: &[Term], args: &[Arg<'_>]) -> bool {
+    size_bounds(terms, args) == (0, 0)
+}
+
 pub(super) fn size_bounds(terms: &[Term], args: &[Arg<'_>]) -> Sizes {
     let bounds = |term: &Term| match term.uncaptured() {
         Term::Open | Term::Close => (0, 0),

@@ -2,8 +2,7 @@
 
 use mock_runtime::FailureKind::{MissingConnection, MissingMessage};
 use mock_runtime::mock_server;
-
-use crate::support::{say_later, timed_verdict};
+use mock_tests::paused::{say_later, timed_verdict};
 
 #[tokio::test(start_paused = true)]
 async fn no_limit_of_a_later_block_runs_during_a_barrier() {
@@ -58,7 +57,7 @@ fn the_port_never_listens_between_two_barriers_repeatedly() {
     mock_tests::repeat(|| {
         for _ in 0..10 {
             let server = mock_server! { refuse 2ms; blackhole; };
-            let attempt = || TcpStream::connect_timeout(&server.addr(), crate::support::ms(20));
+            let attempt = || TcpStream::connect_timeout(&server.addr(), mock_tests::paused::ms(20));
             let errors = std::iter::repeat_with(|| attempt().expect_err("no connect succeeds").kind());
             assert_eq!(
                 { errors }.find(|kind| *kind != ErrorKind::ConnectionRefused),

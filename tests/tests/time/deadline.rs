@@ -5,11 +5,10 @@ use std::sync::{Mutex, mpsc};
 use mock_runtime::FailureKind::Timeout;
 use mock_runtime::{OnTimeout, mock_server};
 use mock_tests::child::{Child, Run};
+use mock_tests::paused::{expect, ms, say, timed_verdict, verdict, write};
 use mock_tests::{PATIENCE, await_disconnect, connect, exchange, fails, mentions};
 use tokio::io::AsyncReadExt;
 use tokio::time::{Instant, advance, sleep};
-
-use crate::support::{expect, ms, say, timed_verdict, verdict, write};
 
 #[test]
 fn a_server_that_has_its_verdict_in_time_passes() {

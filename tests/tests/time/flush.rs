@@ -2,11 +2,10 @@
 
 use mock_runtime::FailureKind::Timeout;
 use mock_runtime::mock_server;
+use mock_tests::paused::{expect, ms, say, timed_verdict};
 use mock_tests::{exchange, mentions};
 use tokio::io::AsyncReadExt;
 use tokio::time::sleep;
-
-use crate::support::{expect, ms, say, timed_verdict};
 
 #[tokio::test(start_paused = true)]
 async fn on_memory_it_waits_until_the_client_has_read() {

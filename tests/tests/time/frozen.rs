@@ -5,9 +5,8 @@ use std::thread;
 
 use mock_runtime::mock_server;
 use mock_tests::child::{Child, Run};
+use mock_tests::paused::ms;
 use mock_tests::{PATIENCE, connect, expect, repeat, say};
-
-use crate::support::ms;
 
 const STOPPING: &str = r#"
     "$0" "$@" &

@@ -5,9 +5,8 @@ use std::thread;
 
 use mock_runtime::FailureKind::Timeout;
 use mock_runtime::{OnTimeout, mock_server};
+use mock_tests::paused::ms;
 use mock_tests::{PATIENCE, connect, fails, mentions};
-
-use crate::support::ms;
 
 #[test]
 fn a_slow_hook_that_keeps_waiting_is_obeyed_on_either_thread() {

@@ -2,10 +2,9 @@
 
 use mock_runtime::FailureKind::Mismatch;
 use mock_runtime::{Script, mock_script, mock_server};
+use mock_tests::paused::{expect, ms, say, say_later, timed_verdict, verdict, write};
 use tokio::io::AsyncReadExt;
 use tokio::time::sleep;
-
-use crate::support::{expect, ms, say, say_later, timed_verdict, verdict, write};
 
 /// How many milliseconds an idle `serve` stays open beside this script, which gets an `a`.
 async fn stays_open_beside(script: Script) -> u128 {

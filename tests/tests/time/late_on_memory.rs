@@ -2,10 +2,9 @@
 
 use mock_runtime::FailureKind::{Timeout, UnexpectedData};
 use mock_runtime::{mock_script, mock_server};
+use mock_tests::paused::{expect, ms, say, verdict, write};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::time::{advance, sleep};
-
-use crate::support::{expect, ms, say, verdict, write};
 
 #[tokio::test(start_paused = true)]
 async fn within_goes_by_when_the_reply_was_written() {

@@ -6,9 +6,8 @@ use std::thread;
 
 use mock_runtime::FailureKind::Timeout;
 use mock_runtime::{MockServer, Script, mock_script, mock_server};
+use mock_tests::paused::ms;
 use mock_tests::{PATIENCE, connect, expect, fails, say};
-
-use crate::support::ms;
 
 /// The script has 1 s, and the server looks only after that at what the client has sent.
 fn looks_late(script: Script, input: &str) -> (MockServer, impl Sized + use<>) {

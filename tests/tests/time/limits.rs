@@ -2,9 +2,8 @@
 
 use mock_runtime::FailureKind::{MissingConnection, MissingMessage, Timeout, UnexpectedConnection};
 use mock_runtime::{mock_script, mock_server};
+use mock_tests::paused::{expect, ms, say, say_later, timed_verdict, verdict, write};
 use tokio::time::sleep;
-
-use crate::support::{expect, ms, say, say_later, timed_verdict, verdict, write};
 
 #[tokio::test(start_paused = true)]
 async fn a_timer_ends_with_its_step() {

@@ -11,5 +11,4 @@ mod late_on_memory;
 mod late_on_sockets;
 mod limits;
 mod signals;
-mod support;
 mod udp;

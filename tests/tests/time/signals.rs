@@ -1,9 +1,8 @@
 //! A signal must reach a connection that can take it.
 
 use mock_runtime::{mock_script, mock_server};
+use mock_tests::paused::{expect, ms, say, write};
 use tokio::time::{sleep, timeout};
-
-use crate::support::{expect, ms, say, write};
 
 #[tokio::test(start_paused = true)]
 async fn a_connection_that_is_inside_a_message_leaves_the_signal_to_another() {

@@ -6,9 +6,8 @@ use std::thread;
 
 use mock_runtime::FailureKind::Timeout;
 use mock_runtime::mock_server;
+use mock_tests::paused::ms;
 use mock_tests::{PATIENCE, fails};
-
-use crate::support::ms;
 
 fn client() -> UdpSocket {
     let socket = UdpSocket::bind("127.0.0.1:0").unwrap();

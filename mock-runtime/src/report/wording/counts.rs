@@ -1,10 +1,20 @@
-//! Words arms that were not taken often enough.
+//! Words arms that were not taken often enough, or not in their order.
 
 use super::time::MORE_TIME;
 use crate::limits::Expiry;
+use crate::program::Site;
 use crate::report::description::{Description, Detail, FailureKind};
 use crate::report::problem::{Outstanding, Problem, Shortfall};
-use crate::text::count;
+use crate::text::{count, printable};
+
+pub(super) fn arm(site: &Site) -> String {
+    format!("`{}` on line {}", printable(site.text, 60), site.line)
+}
+
+/// Names the arm whose turn it was.
+pub(super) fn due(site: Option<&Site>) -> String {
+    site.map_or(String::new(), |site| format!("; {} was due", arm(site)))
+}
 
 /// `wait` is the problem with which the wait for them ended, unless no message could come any more.
 pub(super) fn missing_message(arms: &[Shortfall], wait: Option<&Problem>) -> Description {

@@ -2,7 +2,7 @@
 
 #[cfg(feature = "http")]
 use super::http;
-use super::{cause, values};
+use super::{cause, counts, values};
 use crate::program::Site;
 use crate::report::comparison::Comparison;
 use crate::report::description::{Description, Detail, FailureKind};
@@ -229,8 +229,16 @@ fn choice(mut text: Description, message: &Message, arms: &[(&'static Site, ArmS
                 briefly(mismatch)
             }
             ArmState::FalseGuard => "matches, but its `if` is false".into(),
-            ArmState::UsedUp(taken) => {
-                format!("matches, but is used up: it has been taken {}", count(*taken, "time"))
+            ArmState::UsedUp(taken, due) => {
+                format!(
+                    "matches, but is used up: it has been taken {}{}",
+                    count(*taken, "time"),
+                    counts::due(*due)
+                )
+            }
+            ArmState::TooEarly(due) => format!("matches, but came too early{}", counts::due(Some(due))),
+            ArmState::TooLate(later, due) => {
+                format!("matches, but came too late, after {}{}", counts::arm(later), counts::due(*due))
             }
             ArmState::BytesCame => "applies only while no bytes are pending".into(),
             ArmState::Closed => "the client closed first".into(),

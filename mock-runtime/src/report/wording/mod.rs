@@ -18,6 +18,7 @@ use super::description::{Description, Detail};
 use super::problem::{Awaited, End, Message, Note, Place, Problem, Refusal, Surroundings, Syscall};
 use super::transcript::Transcript;
 use crate::platform::is_out_of_descriptors;
+use crate::program::Site;
 use crate::text::{count, excerpt};
 use crate::wire::BadValue;
 
@@ -49,7 +50,10 @@ pub(super) fn describe(
             text.advice.splice(..0, transcript.closed_by_server().filter(ended).map(reconnected));
             text
         }
-        Timeout | MissingConnection | MissingMessage => with_signals(text, around),
+        Timeout | MissingConnection | MissingMessage => {
+            text.advice.splice(..0, place.shadowing_arm.map(shadowed));
+            with_signals(text, around)
+        }
         _ => text,
     }
 }
@@ -59,6 +63,14 @@ fn is_between_messages(problem: &Problem) -> bool {
         problem,
         Problem::Closed(_, Awaited::Pattern(Message(bytes, 0), _) | Awaited::Choice(Message(bytes, 0), _))
             if bytes.is_empty()
+    )
+}
+
+fn shadowed(arm: &Site) -> String {
+    format!(
+        "the standing arm {} took a message that this step would have matched; standing arms come first, so \
+         make that one more exact, or put `always {{}}` before this step",
+        counts::arm(arm)
     )
 }
 

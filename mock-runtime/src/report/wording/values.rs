@@ -13,6 +13,7 @@ pub(super) fn misuse(misuse: &Misuse) -> String {
         Misuse::ReceiveAfterEof => "it receives, but the script has already matched `eof`".into(),
         Misuse::GuardReceived => "the guard of an arm received from `conn`".into(),
         Misuse::EmptyThrottle => "a throttle needs a count of at least 1 byte".into(),
+        Misuse::NoInterval => "`every` needs an interval that is longer than zero".into(),
         Misuse::NoReset => "`reset` does not work on `transport = unix`; use `close`".into(),
         Misuse::NoStream => "it needs a stream, and this server has `transport = udp`".into(),
         Misuse::CannotAbandon => "it cannot be among the first steps of a `within` with an `else`".into(),

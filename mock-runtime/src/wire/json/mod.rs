@@ -47,7 +47,7 @@ impl Json {
 
     /// The argument of such a term.
     pub fn arg(value: Value) -> Arg<'static> {
-        Arg::Value(Box::new(value))
+        Arg::Value(Arc::new(value))
     }
 
     /// What such a term has captured.

@@ -6,31 +6,34 @@ use mock_runtime::{FailureKind, Memory, MockServer, MockStream};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::time::{Instant, sleep};
 
-pub(crate) type Server = MockServer<Memory>;
+type Server = MockServer<Memory>;
 
-pub(crate) fn ms(count: u64) -> Duration {
+/// So many milliseconds.
+pub fn ms(count: u64) -> Duration {
     Duration::from_millis(count)
 }
 
-pub(crate) async fn say(server: &Server, text: &str) -> MockStream {
+/// Connects, and writes this.
+pub async fn say(server: &Server, text: &str) -> MockStream {
     let mut client = server.connect().await.unwrap();
     write(&mut client, text).await;
     client
 }
 
-/// A server that has failed has closed the connection, and the verdict tells of that.
-pub(crate) async fn write(client: &mut MockStream, text: &str) {
+/// Ignores an error, since a server that has failed has closed the connection, and the verdict tells of that.
+pub async fn write(client: &mut MockStream, text: &str) {
     let _ = client.write_all(text.as_bytes()).await;
 }
 
-pub(crate) async fn expect(client: &mut MockStream, text: &str) {
+/// Asserts that exactly this comes next.
+pub async fn expect(client: &mut MockStream, text: &str) {
     let mut received = vec![0; text.len()];
     client.read_exact(&mut received).await.unwrap();
     assert_eq!(String::from_utf8_lossy(&received), text);
 }
 
 /// Beside the verdict, connects after so many milliseconds, says this, and stays.
-pub(crate) fn say_later(server: &Server, delay: u64, text: &'static str) {
+pub fn say_later(server: &Server, delay: u64, text: &'static str) {
     let connector = server.connector();
     tokio::spawn(async move {
         sleep(ms(delay)).await;
@@ -40,12 +43,13 @@ pub(crate) fn say_later(server: &Server, delay: u64, text: &'static str) {
     });
 }
 
-pub(crate) async fn verdict(server: Server) -> Result<(), FailureKind> {
+/// The kind of the failure, if there is one.
+pub async fn verdict(server: Server) -> Result<(), FailureKind> {
     server.finished().await.map(drop).map_err(|failure| failure.kind())
 }
 
 /// With the milliseconds that the test waited for it.
-pub(crate) async fn timed_verdict(server: Server) -> (Result<(), FailureKind>, u128) {
+pub async fn timed_verdict(server: Server) -> (Result<(), FailureKind>, u128) {
     let asked = Instant::now();
     (verdict(server).await, asked.elapsed().as_millis())
 }
