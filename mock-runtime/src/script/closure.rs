@@ -18,7 +18,7 @@ pub type BoxedEvaluate = Box<Evaluate>;
 /// That of an `always`.
 pub(super) type Function = fn(&mut Call, Place) -> Result<(), Stop>;
 
-/// What the closure is lent. A lifetime here would show in the user's borrow errors.
+/// What the closure is lent.
 #[derive(Default)]
 pub struct Call {
     /// What each state has captured.

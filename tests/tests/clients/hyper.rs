@@ -136,3 +136,43 @@ async fn a_connection_is_kept_alive_on_every_transport_and_under_tls() {
     echo_twice(server.connect().await.unwrap()).await;
     server.verify_async().await;
 }
+
+fn refreshing() -> MockServer {
+    mock_server! {
+        timeout = PATIENCE;
+        conn * 1.. {
+            serve in order {
+                http "GET /me" times 1 => { send http 401; }
+                http "POST /refresh" times 1 => { send http 204 headers { "connection": "close" }; }
+                http "GET /me" times 1 => { send http 200 body "tester"; }
+            }
+        }
+    }
+}
+
+/// Makes the requests through a pool, and gives the status of each that was answered.
+async fn statuses(server: &MockServer, requests: [(&str, &str); 3]) -> Vec<u16> {
+    let client = Client::builder(TokioExecutor::new()).build_http::<Full<Bytes>>();
+    let mut statuses = Vec::new();
+    for (method, path) in requests {
+        let request = Request::builder().method(method).uri(server.url("http") + path).body(Full::default());
+        statuses.extend(client.request(request.unwrap()).await.map(|response| response.status().as_u16()));
+    }
+    statuses
+}
+
+#[tokio::test]
+async fn a_token_is_refreshed_before_the_retry_on_whichever_connection() {
+    let server = refreshing();
+    assert_eq!(
+        statuses(&server, [("GET", "/me"), ("POST", "/refresh"), ("GET", "/me")]).await,
+        [401, 204, 200]
+    );
+    assert!(server.verify_async().await.events().iter().any(|event| event.connection() > 0));
+
+    let server = refreshing();
+    assert_eq!(statuses(&server, [("GET", "/me"), ("GET", "/me"), ("POST", "/refresh")]).await, [401]);
+    let failure = server.finished().await.unwrap_err();
+    assert_eq!(failure.kind(), FailureKind::Mismatch);
+    mentions(failure, &["came too early; `http \"POST /refresh\" times 1`"]);
+}

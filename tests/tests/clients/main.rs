@@ -1,6 +1,8 @@
 //! Real client crates, unmodified, against scripts that are meant to be copied.
 
+mod async_nats;
 mod cadence;
+mod h2;
 mod hickory;
 mod hyper;
 mod lettre;

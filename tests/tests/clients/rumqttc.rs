@@ -2,7 +2,8 @@
 
 use std::time::Duration;
 
-use mock_runtime::{MockServer, Script, mock_script, mock_server};
+use mock_runtime::{FailureKind, MockServer, Script, mock_script, mock_server};
+use mock_tests::{PATIENCE, fails};
 use rumqttc::{Client, ConnectReturnCode, Connection, ConnectionError, Event, MqttOptions, Outgoing, Packet};
 use rumqttc::{QoS, StateError};
 
@@ -12,6 +13,11 @@ fn connect(return_code: u8) -> Script {
         recv hex "10", prefixed varint [prefixed u16be "MQTT", u8 4, u8, u16be, prefixed u16be "sensor"];
         send hex "20", prefixed varint [u8 0, u8 (return_code)];
     }
+}
+
+/// Answers each PINGREQ from here on.
+fn keep_alive() -> Script {
+    mock_script! { always { hex "c0 00" => { send hex "d0 00"; } } }
 }
 
 fn open(server: &MockServer) -> (Client, Connection) {
@@ -32,23 +38,19 @@ fn first_error(connection: &mut Connection) -> ConnectionError {
 #[test]
 fn a_subscriber_gets_its_own_message_back_with_pings_at_any_time() {
     let server = mock_server! {
+        timeout = PATIENCE;
         conn {
             run (connect(0));
-            serve {
-                /// PINGREQ
-                hex "c0 00" => { send hex "d0 00"; }
-                /// SUBSCRIBE
-                hex "82", prefixed varint [id @ u16be, prefixed u16be "room/+", u8 1] => {
-                    send hex "90", prefixed varint [u16be (id), u8 1];
-                }
-                /// PUBLISH with QoS 1
-                hex "32", prefixed varint [topic @ prefixed u16be, id @ u16be, payload @ ..] => {
-                    send hex "40", prefixed varint u16be (id);
-                    send hex "32", prefixed varint [prefixed u16be (topic), u16be 700, (payload)];
-                }
-                /// PUBACK
-                hex "40", prefixed varint u16be 700 => { break; }
-            }
+            run (keep_alive());
+            /// SUBSCRIBE
+            recv hex "82", prefixed varint [id @ u16be, prefixed u16be "room/+", u8 1];
+            send hex "90", prefixed varint [u16be (id), u8 1];
+            /// PUBLISH with QoS 1
+            recv hex "32", prefixed varint [topic @ prefixed u16be, id @ u16be, payload @ ..];
+            send hex "40", prefixed varint u16be (id);
+            send hex "32", prefixed varint [prefixed u16be (topic), u16be 700, (payload)];
+            /// PUBACK
+            recv hex "40", prefixed varint u16be 700;
             drain;
         }
     };
@@ -92,13 +94,10 @@ fn an_acknowledgement_with_the_wrong_id_is_unsolicited() {
     let server = mock_server! {
         conn {
             run (connect(0));
-            serve {
-                hex "c0 00" => { send hex "d0 00"; }
-                hex "32", prefixed varint [prefixed u16be "room/1", id @ u16be, "21.5"] => {
-                    send hex "40", prefixed varint u16be (id + 10);
-                    drain;
-                }
-            }
+            run (keep_alive());
+            recv hex "32", prefixed varint [prefixed u16be "room/1", id @ u16be, "21.5"];
+            send hex "40", prefixed varint u16be (id + 10);
+            drain;
         }
     };
     let (client, mut connection) = open(&server);
@@ -115,7 +114,7 @@ fn a_client_that_reconnects_by_itself_may_do_so_at_the_verdict() {
     for _ in 0..50 {
         let server = mock_server! {
             host = host;
-            conn { run (connect(0)); serve { hex "c0 00" => { send hex "d0 00"; } } }
+            conn { run (connect(0)); run (keep_alive()); serve {} }
         };
         let (_client, mut connection) = open(&server);
         next(&mut connection, |event| matches!(event, Event::Incoming(Packet::ConnAck(_))).then_some(()));
@@ -123,4 +122,29 @@ fn a_client_that_reconnects_by_itself_may_do_so_at_the_verdict() {
         server.verify();
         assert_eq!(errors.join().unwrap(), 2);
     }
+}
+
+#[test]
+fn a_broker_that_stops_answering_pings_is_noticed() {
+    let server = mock_server! {
+        timeout = PATIENCE;
+        conn { run (connect(0)); run (keep_alive()); wait "mute"; always { hex "c0 00"; } signal "muted"; recv eof; }
+    };
+    let (_client, mut connection) = open(&server);
+    next(&mut connection, |event| (event == Event::Incoming(Packet::PingResp)).then_some(()));
+    server.signal("mute");
+    server.wait("muted");
+    let error = first_error(&mut connection);
+    assert!(matches!(error, ConnectionError::MqttState(StateError::AwaitPingResp)), "{error:?}");
+    server.verify();
+}
+
+#[test]
+fn a_client_that_only_pings_times_out() {
+    let server =
+        mock_server! { conn { run (connect(0)); run (keep_alive()); recv hex "82", prefixed varint; } };
+    let (_client, mut connection) = open(&server);
+    next(&mut connection, |event| (event == Event::Incoming(Packet::PingResp)).then_some(()));
+    first_error(&mut connection);
+    fails(server, FailureKind::Timeout);
 }

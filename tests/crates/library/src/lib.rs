@@ -1,7 +1,7 @@
 //! Fixtures for a mailbox protocol, as a project would share them between its crates.
 #![deny(warnings, clippy::pedantic)]
 
-pub use mocks::{FailureKind, MockServer, OnTimeout, Script, mock_script, mock_server};
+pub use mocks::{Capture, FailureKind, MockServer, OnTimeout, Script, mock_script, mock_server};
 
 pub mod every_step;
 
@@ -11,6 +11,21 @@ pub fn login(user: &str) -> Script {
     mock_script! {
         recv line ["USER ", (user)];
         send line "+OK";
+    }
+}
+
+/// Answers `NOOP` from here on, whenever it comes.
+pub fn keep_alive(reply: &str) -> Script {
+    mock_script! {
+        always { line ["NOOP", tag @ ..] if tag.len() < 4 => { send line [(reply), (tag)]; } }
+    }
+}
+
+/// Expects a folder to be selected, and gives its name.
+pub fn select() -> Script<Capture> {
+    mock_script! {
+        recv line ["SELECT ", folder @ ..];
+        (folder)
     }
 }
 

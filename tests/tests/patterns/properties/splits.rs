@@ -25,6 +25,20 @@ pub(super) fn subjects() -> Vec<(Case, &'static [&'static [u8]])> {
     vec![
         (
             case! {
+                always {
+                    line ["a", n @ ..] if n.len() < 2 => { send "P", (n); }
+                    json { "a": 1 } => { send "J"; }
+                }
+                serve {
+                    line text @ ["a", ..] => { send "A", (text); }
+                    v @ json => { send "B", json (v); }
+                    "e" => { recv { x @ take 2 => { send "C", (x); } eof => { send "D"; } } }
+                }
+            },
+            &[b"a1\r\n", b"a123\n", br#"{"a":1} "#, b"[1]\na\n", b"ea\n;;"],
+        ),
+        (
+            case! {
                 serve {
                     line "a" => { send "A"; }
                     line ["a", n @ ..] if n.len() < 3 => { send "B", (n); }

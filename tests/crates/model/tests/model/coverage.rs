@@ -24,6 +24,7 @@ const FEATURES: &[&[&str]] = &[
     &["text", "hex", "hex with ??", "integer", "any integer", "take", "until", "..", "regex"],
     &["line", "netstring", "prefixed", "json", "json including", "any json", "white space after json"],
     &["digits", "nocase", "group", "parse", "prefixed with a header", "http request", "http response"],
+    &["always", "ping"],
     &["capture", "echo", "guard", "false guard"],
     &["serve that the client ends", "serve that the verdict ends", "no reaction"],
     &["goodbye", "goodbye on another connection", "reconnect", "goodbye and reconnect"],

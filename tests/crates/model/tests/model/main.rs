@@ -21,6 +21,7 @@ mod coverage;
 mod grammar;
 mod messages;
 mod model;
+mod ordered;
 mod plan;
 mod server;
 mod streams;

@@ -8,7 +8,7 @@ use mock_runtime::FailureKind::{self, ClientClosed, Mismatch, Timeout, Tls, Unex
 use crate::actions::{Action, Bytes, Fault, Mistake};
 use crate::coverage::Seen;
 use crate::grammar::random::{Random, WRONG};
-use crate::grammar::tree::{Arm, Step, Term, Trigger};
+use crate::grammar::tree::{Arm, PING, PONG, Step, Term, Trigger};
 use crate::messages::{Composer, Message};
 
 /// The client's side of one connection.
@@ -86,6 +86,8 @@ struct Walk<'a> {
     slack: Vec<u8>,
     captured: Vec<u8>,
     verdict_asked: bool,
+    /// The script has standing arms.
+    may_ping: bool,
     shut_down: bool,
     left: bool,
 }
@@ -103,6 +105,7 @@ impl<'a> Walk<'a> {
             slack: Vec::new(),
             captured: Vec::new(),
             verdict_asked: false,
+            may_ping: false,
             shut_down: false,
             left: false,
         }
@@ -164,6 +167,10 @@ impl<'a> Walk<'a> {
             Step::Abandon(body) => ("within with else", self.steps(body)),
             Step::Throttle(_, body) => ("throttle", self.steps(body)),
             Step::Run(body) => ("run", self.steps(body)),
+            Step::Always => {
+                self.may_ping = true;
+                ("always", Flow::Next)
+            }
             Step::Flush => ("flush", Flow::Next),
             Step::Sleep => ("sleep", Flow::Next),
             Step::Quiet => ("quiet", self.quiet()),
@@ -185,6 +192,7 @@ impl<'a> Walk<'a> {
             return Flow::Stuck;
         }
         self.get_ready();
+        self.perhaps_ping();
         let Message { bytes, checked } = self.compose(terms, true);
         if !checked.is_empty() {
             let mut wrong: Vec<u8> = bytes.clone();
@@ -220,6 +228,7 @@ impl<'a> Walk<'a> {
     fn recv_eof(&mut self, clean: bool) -> Flow {
         if !self.done.closed {
             self.get_ready();
+            self.perhaps_ping();
             self.could_send_extra(UnexpectedData, &[]);
             self.could(Fault::Silence, Timeout, Vec::new());
             self.close(clean);
@@ -347,6 +356,16 @@ impl<'a> Walk<'a> {
             self.catch_up();
         }
         self.send_slack();
+    }
+
+    fn perhaps_ping(&mut self) {
+        while self.may_ping && !self.shut_down && !self.verdict_asked && self.random.one_in(2) {
+            // A pause may answer it, so only then is it certain that the answer comes after the earlier replies.
+            self.catch_up();
+            self.saw("ping");
+            self.act(Action::Write(Bytes(PING.into())));
+            self.unread.push(PONG.into());
+        }
     }
 
     fn catch_up(&mut self) {

@@ -32,3 +32,14 @@ fn a_failure_points_into_the_librarys_file() {
 fn edition_2018_may_write_hex_without_a_space() {
     passes(hello(), "HELLO", [0x0a, 0x0b]);
 }
+
+#[test]
+fn a_keep_alive_and_a_value_come_from_the_library() {
+    let server = || {
+        mock_server! {
+            conn { run (fixture_library::keep_alive("+OK")); run folder @ (fixture_library::select()); send (folder); }
+        }
+    };
+    passes(server(), "NOOP 1\r\nSELECT inbox\r\n", "+OK 1\r\ninbox");
+    assert!(fails_at(server(), "NOOP 1234\r\n").0.ends_with("library/src/lib.rs"));
+}

@@ -42,7 +42,9 @@ impl Author {
             _ => Vec::new(),
         };
         let middle: Vec<Step> = if self.random.one_in(8) { Vec::new() } else { self.steps(0) };
-        let mut steps: Vec<Step> = [opening, middle, self.closing()].concat();
+        let standing: Vec<Step> =
+            Vec::from_iter((!middle.is_empty() && self.random.one_in(3)).then_some(Step::Always));
+        let mut steps: Vec<Step> = [standing, opening, middle, self.closing()].concat();
         if steps.is_empty() {
             steps.push(self.recv());
         }

@@ -2,7 +2,7 @@
 
 use std::fmt::Debug;
 
-use super::tree::{Arm, Block, Count, Frame, Step, Term, Trigger};
+use super::tree::{Arm, Block, Count, Frame, PING, PONG, Step, Term, Trigger};
 
 pub(crate) fn blocks(blocks: &[Block]) -> String {
     let block = |block: &Block| {
@@ -44,6 +44,9 @@ fn step(step: &Step) -> String {
         Step::Abandon(steps) => format!("within 2ms {{ wait \"never\"; }} else {}", body(steps)),
         Step::Throttle(quota, steps) => format!("throttle {quota} per 1ms {}", body(steps)),
         Step::Run(steps) => format!("run (mock_script! {});", body(steps)),
+        Step::Always => {
+            format!(r#"always {{ {PING:?} => {{ send {PONG:?}; }} every 3ms => {{ signal "beat"; }} }}"#)
+        }
         Step::Flush => "flush;".to_owned(),
         Step::Sleep => "sleep 2ms;".to_owned(),
         Step::Quiet => "quiet 2ms;".to_owned(),

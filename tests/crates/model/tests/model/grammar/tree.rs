@@ -2,6 +2,10 @@
 
 use super::random::{Random, is_plain};
 
+/// No other message begins with it.
+pub(crate) const PING: &str = "\x0c~~;";
+pub(crate) const PONG: &str = "pong";
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Transport {
     Tcp,
@@ -63,6 +67,8 @@ pub(crate) enum Step {
     Abandon(Vec<Step>),
     Throttle(usize, Vec<Step>),
     Run(Vec<Step>),
+    /// Answers [`PING`] with [`PONG`], and has a heartbeat that only signals.
+    Always,
     Flush,
     Sleep,
     Quiet,
