@@ -121,7 +121,10 @@ async fn run(server: &Server, rust: Option<Rust>) {
         None => server.clone().run(Box::new([])),
     };
     poll_fn(|cx| {
-        catch(|| future.as_mut().poll(cx)).unwrap_or_else(|panic| Poll::Ready(fail_in_drop(server, panic)))
+        catch(|| future.as_mut().poll(cx)).unwrap_or_else(|panic| {
+            fail_in_drop(server, panic);
+            Poll::Ready(())
+        })
     })
     .await;
 }

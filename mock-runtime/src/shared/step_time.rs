@@ -43,7 +43,11 @@ impl Reporter {
     }
 
     pub(crate) fn poll_until(&self, cause: Cause, time: Instant) -> Poll<()> {
-        if self.has_passed(time) { Poll::Ready(self.reach(time)) } else { self.wait(cause, Some(time)) }
+        if !self.has_passed(time) {
+            return self.wait(cause, Some(time));
+        }
+        self.reach(time);
+        Poll::Ready(())
     }
 
     /// The time by which something must have come for a step that waits `until` then.

@@ -144,7 +144,7 @@ fn each_connection_and_each_run_has_its_own_captures() {
 fn values_that_were_abandoned_halfway_reach_no_later_step() {
     let later = "right";
     let server = mock_server! {
-        conn { within 10ms { send format!("wrong"), (std::future::pending::<&str>().await); } else { send (later); } }
+        conn { within 10ms { send format!("not {later}"), (std::future::pending::<&str>().await); } else { send (later); } }
     };
     assert_eq!(exchange(&server, ""), b"right");
     server.verify();

@@ -4,7 +4,7 @@ use super::spell;
 use super::tree::{Arm, Block, Step, Term};
 
 /// A value that is not plain, so that the script is more than a table.
-const VALUE: &str = "signal format!(\"begun\");";
+const VALUE: &str = "signal format!(\"be{}\", \"gun\");";
 
 /// An expression that gives the script as written, in `async` code or as a closure, by the variable `shape`.
 /// `start` makes the call of a macro from the blocks, and from a step that is to come first.
