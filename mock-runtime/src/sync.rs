@@ -34,8 +34,10 @@ pub(crate) struct Wakers(Vec<Waker>);
 
 impl Wakers {
     pub(crate) fn add(&mut self, waker: &Waker) {
-        if !self.0.iter().any(|known| known.will_wake(waker)) {
-            self.0.push(waker.clone());
+        // A waker may not compare equal to its own clone, as `Waker::noop` does not. Two clones do.
+        let waker: Waker = waker.clone();
+        if !self.0.iter().any(|known| known.will_wake(&waker)) {
+            self.0.push(waker);
         }
     }
 

@@ -163,7 +163,13 @@ impl Reader {
 
     /// How many of the first pending bytes are filler.
     pub(crate) fn filler_length(&self) -> usize {
-        self.filler.map_or(0, |filler| self.pending().iter().take_while(|&&byte| filler.has(byte)).count())
+        let Some(filler) = self.filler else { return 0 };
+        let pending: &[u8] = self.pending();
+        let mut length: usize = 0;
+        while length < pending.len() && filler.has(pending[length]) {
+            length += 1;
+        }
+        length
     }
 
     pub(crate) fn skip_filler(&mut self) {
@@ -176,6 +182,9 @@ impl Reader {
     /// Keeps the stream from giving input that came after a deadline, or after the step's own `until`.
     pub(crate) fn set_horizon(&self, stream: &mut Stream, until: Option<Instant>) {
         let time: Option<Instant> = self.reporter.own_time();
+        if let (None, None, None) = (time, until, self.reporter.status.timing.deadline()) {
+            return stream.link_mut().arrivals.set(None, None);
+        }
         let is_known = |horizon: &Instant| time.is_some() || self.reporter.has_passed(*horizon);
         stream.link_mut().arrivals.set(time, self.reporter.horizon(until).filter(is_known));
     }
