@@ -21,7 +21,7 @@ pub use crate::script::{
     leave, script, script_with_closure, script_with_rust, with_given,
 };
 pub use crate::transport::Side;
-pub use crate::wire::{Arg, Parsed};
+pub use crate::wire::{Arg, Parsed, owned};
 
 /// The names that a state table uses. A table holds none of the user's Rust, so it can import them all.
 pub mod table {

@@ -29,7 +29,7 @@ pub enum Arg<'a> {
     Duration(Duration),
     /// A value of a type that a feature brings.
     Value(Arc<dyn Value>),
-    /// The parser of a `parse`.
+    /// The function of a `parse`, `decode` or `encode`.
     Parser(Box<Parser<'a>>),
 }
 

@@ -6,6 +6,7 @@ use super::arg::Arg;
 use super::extension::LastRequest;
 use super::int::Int;
 use super::operand::{BadValue, Frame, Number};
+use super::parser;
 use super::term::Term;
 
 /// The bytes of `terms`, or why a value does not fit its field. A lone payload is not copied.
@@ -49,6 +50,10 @@ pub(super) fn append(
             }
             Term::Headed(Frame::Prefixed(format, adjustment), header, content) => {
                 prefixed(out, (*format, *adjustment), header, content, args, request)?;
+            }
+            Term::Encode(index, content) => {
+                let answer = args[*index].as_parser()(&encode(content, args, request)?);
+                out.extend(parser::coded(answer.ok().flatten().expect("an encoder takes any bytes").0));
             }
             Term::Encoder(encoder) => encoder.append(out, args, request)?,
             Term::Value(index) => out.extend_from_slice(args[*index].as_value().to_string().as_bytes()),

@@ -29,7 +29,7 @@ impl Filler {
     /// Whether such bytes must be kept for this pattern.
     pub(crate) fn is_seen_by(self, terms: &[Term], args: &[Arg<'_>]) -> bool {
         match self {
-            Self::Space if matches!(first(terms), Some(Term::Parse(_))) => true,
+            Self::Space if matches!(first(terms), Some(Term::Parse(_) | Term::Decode(..))) => true,
             Self::Space => first_literal_byte(terms, args).is_some_and(is_json_space),
             // After a tunnel or an upgrade, they are data of another protocol.
             Self::LineBreaks => Self::before(terms) != Some(self),

@@ -74,9 +74,7 @@ impl<'a> Matcher<'a> {
         if bytes.len() > self.max_buffer {
             return Err(Halt::TooLong(None));
         }
-        let (declared_end, max_buffer) = (None, self.max_buffer);
-        let whole =
-            View { bytes, base: 0, closed: true, declared_end, before_cr: false, decisive: true, max_buffer };
+        let whole: View<'_> = View::whole(bytes, self.max_buffer);
         self.sequence.cover_datagram(&whole, &mut self.scope).map(|()| bytes.len())
     }
 

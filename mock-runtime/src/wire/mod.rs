@@ -33,7 +33,9 @@ pub use int::Int;
 pub(crate) use matcher::Matcher;
 pub(crate) use operand::BadValue;
 pub use operand::{Data, Frame, Number};
-pub(crate) use outcome::{Excess, Halt, Mismatch, Need, NetstringRule, Reason, SHOWN, Sizes, Wants};
-pub use parser::Parsed;
+pub(crate) use outcome::{
+    Difference, Excess, Halt, Mismatch, Need, NetstringRule, Reason, SHOWN, Sizes, Wants,
+};
+pub use parser::{Parsed, owned};
 pub use term::Term;
 pub(crate) use term::{check_args, matches_only_nothing};

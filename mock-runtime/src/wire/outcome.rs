@@ -25,6 +25,19 @@ pub(crate) struct View<'a> {
 }
 
 impl<'a> View<'a> {
+    /// Bytes that are all there, and have offsets of their own.
+    pub(super) fn whole(bytes: &'a [u8], max_buffer: usize) -> Self {
+        Self {
+            bytes,
+            base: 0,
+            closed: true,
+            declared_end: None,
+            before_cr: false,
+            decisive: true,
+            max_buffer,
+        }
+    }
+
     pub(super) fn end(&self) -> usize {
         self.base + self.bytes.len()
     }
@@ -92,6 +105,22 @@ pub(crate) struct Mismatch {
     pub(crate) frames: Vec<Frame>,
 }
 
+/// A mismatch in content that has offsets of its own, as decoded bytes do.
+#[derive(Clone)]
+pub(crate) struct Difference {
+    pub(crate) mismatch: Box<Mismatch>,
+    /// The content around it, and the offset at which that begins.
+    pub(crate) bytes: Vec<u8>,
+    pub(crate) base: usize,
+}
+
+impl Difference {
+    pub(super) fn new(mismatch: Box<Mismatch>, content: &[u8]) -> Self {
+        let base: usize = mismatch.at.saturating_sub(SHOWN);
+        Self { bytes: content[base..content.len().min(mismatch.at + 2 * SHOWN)].to_vec(), base, mismatch }
+    }
+}
+
 /// The fewest and the most bytes that terms can match. `usize::MAX` is no bound.
 pub(crate) type Sizes = (usize, usize);
 
@@ -115,6 +144,7 @@ pub(crate) enum Reason {
     Netstring(NetstringRule),
     /// What the user's parser says.
     Rejected(String),
+    Decoded(Difference),
     Regex,
     /// The type of JSON value that was expected.
     JsonType(&'static str),
@@ -128,9 +158,9 @@ pub(crate) enum Reason {
         expected: String,
         received: String,
     },
-    /// The offset at which a request begins, what is wrong with it, and how, if a part of it differs.
+    /// The offset at which a request begins, and what is wrong with it.
     #[cfg(feature = "http")]
-    Http(usize, super::http::Flaw, Option<Box<Mismatch>>),
+    Http(usize, super::http::Flaw),
 }
 
 #[derive(Clone, Copy)]

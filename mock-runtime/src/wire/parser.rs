@@ -1,10 +1,10 @@
-//! The term `parse`, which asks the user's parser.
+//! The user's functions in the terms `parse`, `decode` and `encode`.
 
+use std::any::Any;
 use std::fmt::Display;
 use std::marker::PhantomData;
-use std::sync::{Arc, Mutex};
 
-use super::arg::{Arg, Parser};
+use super::arg::{Arg, Bytes, Parser};
 use super::capture::Captured;
 use super::operand::BadValue;
 use super::outcome::{Halt, Reason, View};
@@ -42,13 +42,38 @@ impl<T: Send + 'static> Parsed<T> {
     }
 }
 
+impl<'a> Arg<'a> {
+    /// The parser of a `decode`.
+    pub fn decoder<T: Bytes, E: Display>(
+        parser: impl Fn(&[u8]) -> Result<Option<(T, usize)>, E> + Send + Sync + 'a,
+    ) -> Self {
+        Parsed::INFERRED
+            .arg(move |bytes| parser(bytes).map(|found| found.map(|(value, used)| (owned(&value), used))))
+    }
+
+    /// The function of an `encode`, as a parser that takes any bytes.
+    pub fn encoder<T: Bytes>(function: impl Fn(&[u8]) -> T + Send + Sync + 'a) -> Self {
+        Self::decoder(move |bytes| Ok::<_, String>(Some((function(bytes), bytes.len()))))
+    }
+}
+
+/// A copy of what the function of a `decode` or an `encode` returns.
+pub fn owned<T: Bytes + ?Sized>(data: &T) -> Vec<u8> {
+    data.bytes().to_vec()
+}
+
+/// Gives those bytes their type back.
+pub(super) fn coded(value: Box<dyn Any + Send>) -> Vec<u8> {
+    *value.downcast().expect(TYPED)
+}
+
 /// The parser's value, and the offset at which it ends. In a frame it is asked only about the whole content.
 pub(super) fn run(
     parser: &Parser<'_>,
     start: usize,
     framed: bool,
     view: &View<'_>,
-) -> Result<(Captured, usize), Halt> {
+) -> Result<(Box<dyn Any + Send>, usize), Halt> {
     let arrived: &[u8] = view.from(start);
     let is_ready: bool = if framed { view.closed } else { !arrived.is_empty() };
     if !is_ready {
@@ -58,7 +83,7 @@ pub(super) fn run(
         Ok(Some((_, used))) if used > arrived.len() || (used == 0 && !framed) => {
             Err(Halt::Unusable(BadValue::ParserUsed(used, arrived.len())))
         }
-        Ok(Some((value, used))) => Ok((Captured::Parsed(Arc::new(Mutex::new(Some(value)))), start + used)),
+        Ok(Some((value, used))) => Ok((value, start + used)),
         Ok(None) => Err(Halt::NeedMore),
         Err(error) => Err(Halt::mismatch(start, Reason::Rejected(error))),
     }

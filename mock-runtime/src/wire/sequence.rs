@@ -1,6 +1,7 @@
 //! Matches terms in a row, and the frames among them.
 
 use std::mem;
+use std::sync::{Arc, Mutex};
 
 use super::arg::Arg;
 use super::capture::Captured;
@@ -9,7 +10,7 @@ use super::filler::Filler;
 use super::frame::{self, Extent};
 use super::int::Int;
 use super::operand::Frame;
-use super::outcome::{Halt, Need, NetstringRule, Reason, View, Wants};
+use super::outcome::{Difference, Excess, Halt, Mismatch, Need, NetstringRule, Reason, View, Wants};
 use super::term::{Term, size_bounds};
 use super::{leaf, parser};
 
@@ -86,6 +87,35 @@ impl Sequence {
                 (_, Some(expected)) => Halt::mismatch(view.end(), Reason::Expected(expected)),
                 (need, None) => Halt::mismatch(view.end(), Reason::FrameEnds(need)),
             }),
+            outcome => outcome,
+        }
+    }
+
+    /// The same for content that has offsets of its own. Gives the difference, if there is one.
+    pub(super) fn compare(
+        &mut self,
+        content: &View<'_>,
+        scope: &mut Scope<'_>,
+    ) -> Result<Option<Difference>, Halt> {
+        match self.cover(content, scope) {
+            Err(Halt::Mismatch(mismatch)) => Ok(Some(Difference::new(mismatch, content.bytes))),
+            outcome => outcome.map(|()| None),
+        }
+    }
+
+    /// The same for content that is all there, so that a length beyond its end is false, and not too long.
+    pub(super) fn compare_whole(
+        terms: &'static [Term],
+        content: &[u8],
+        scope: &mut Scope<'_>,
+    ) -> Result<Option<Difference>, Halt> {
+        let mut pattern: Self = Self::new(terms, 0, true);
+        match pattern.compare(&View::whole(content, content.len()), scope) {
+            Err(Halt::TooLong(None | Some(Excess::Announced(_)))) => {
+                let reason: Reason = Reason::NoRoom(content.len() - pattern.start);
+                let mismatch = Box::new(Mismatch { at: pattern.start, reason, frames: Vec::new() });
+                Ok(Some(Difference::new(mismatch, content)))
+            }
             outcome => outcome,
         }
     }
@@ -182,7 +212,16 @@ impl Sequence {
             }
             Term::Parse(index) => {
                 let (found, end) = parser::run(args[*index].as_parser(), start, self.framed, view)?;
-                value = Some(found);
+                value = Some(Captured::Parsed(Arc::new(Mutex::new(Some(found)))));
+                whole(start, end)
+            }
+            Term::Decode(index, content) => {
+                let (found, end) = parser::run(args[*index].as_parser(), start, self.framed, view)?;
+                let decoded: Vec<u8> = parser::coded(found);
+                if let Some(difference) = Self::compare_whole(content, &decoded, scope)? {
+                    return Err(Halt::mismatch(start, Reason::Decoded(difference)));
+                }
+                value = captured.then(|| Captured::bytes(&decoded));
                 whole(start, end)
             }
             Term::Extension(term) => {
@@ -200,7 +239,7 @@ impl Sequence {
                 (value, end) = found?;
                 whole(start, end)
             }
-            Term::Capture(_) | Term::Value(_) | Term::Encoder(_) => {
+            Term::Capture(_) | Term::Value(_) | Term::Encode(..) | Term::Encoder(_) => {
                 unreachable!("the macro writes no such pattern")
             }
         };
@@ -314,7 +353,7 @@ impl Sequence {
             (Term::Int(format, _), _) => (Need::Int(*format), None),
             (Term::Frame(frame, _) | Term::Headed(frame, ..), _) => (Need::Length(*frame), None),
             (Term::Until(delimiter), _) => (Need::Delimiter(delimiter.get(args).to_vec(), self.start), None),
-            (Term::Parse(_), _) => (Need::Parser, None),
+            (Term::Parse(_) | Term::Decode(..), _) => (Need::Parser, None),
             _ => (Need::Eof, None),
         }
     }

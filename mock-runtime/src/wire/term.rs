@@ -27,6 +27,10 @@ pub enum Term {
     Close,
     /// What the parser in this argument accepts.
     Parse(usize),
+    /// The same, where the parser's value is bytes that these terms cover.
+    Decode(usize, &'static [Term]),
+    /// In data, what the function in this argument makes of these terms.
+    Encode(usize, &'static [Term]),
     /// Any bytes, this many.
     Take(Number),
     /// Up to and including a delimiter.
@@ -126,6 +130,7 @@ pub(crate) fn check_args(terms: &[Term], args: &[Arg<'_>]) -> Result<(), BadValu
             Term::Take(count) => drop(count.count(args)?),
             Term::Until(delimiter) if delimiter.get(args).is_empty() => return Err(BadValue::EmptyDelimiter),
             Term::Extension(term) => term.check_args(args)?,
+            Term::Decode(_, content) => check_args(content, args)?,
             term => {
                 let Some((frame, header, content)) = term.as_frame() else { continue };
                 check_args(header, args)?;

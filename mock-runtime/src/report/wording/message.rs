@@ -10,7 +10,7 @@ use crate::report::problem::{ArmState, Awaited, Instead, Message};
 use crate::text::{count, excerpt, is_text, printable};
 #[cfg(feature = "http")]
 use crate::wire::http::Flaw;
-use crate::wire::{Captured, Excess, Frame, Mismatch, Need, Reason, SHOWN};
+use crate::wire::{Captured, Difference, Excess, Frame, Mismatch, Need, Reason, SHOWN};
 
 /// The columns that the captures of a false guard share.
 const CAPTURES_WIDTH: usize = 1200;
@@ -51,11 +51,9 @@ fn explain(text: Description, message: &Message, mismatch: &Mismatch) -> Descrip
     let at: usize = mismatch.at;
     let mut text = match &mismatch.reason {
         #[cfg(feature = "http")]
-        Reason::Http(start, flaw, inner) => match (flaw, inner) {
-            (Flaw::Differs(part, bytes, base), Some(inner)) => {
-                explain(text.fact("part", &http::part(part)), &Message(bytes.clone(), *base), inner)
-            }
-            (Flaw::MissingHeader(_) | Flaw::UnwantedHeader(_), _) => text.fact("reason", &http::flaw(flaw)),
+        Reason::Http(start, flaw) => match flaw {
+            Flaw::Differs(part, difference) => explain_part(text, &http::part(part), difference),
+            Flaw::MissingHeader(_) | Flaw::UnwantedHeader(_) => text.fact("reason", &http::flaw(flaw)),
             _ => text.fact("reason", &http::flaw(flaw)).with(compare(
                 message,
                 at,
@@ -64,6 +62,8 @@ fn explain(text: Description, message: &Message, mismatch: &Mismatch) -> Descrip
             )),
         }
         .fact("request", &http::request(from(message, *start))),
+        Reason::Decoded(difference) => explain_part(text, "the decoded bytes", difference)
+            .fact("encoded", &excerpt(from(message, at), 200)),
         Reason::Expected(rest) => {
             text.with(compare(message, at, Some(rest), format!("first difference, at byte {at}")))
         }
@@ -87,6 +87,14 @@ fn explain(text: Description, message: &Message, mismatch: &Mismatch) -> Descrip
     suspect(text, message, Some(mismatch))
 }
 
+fn explain_part(
+    text: Description,
+    part: &str,
+    Difference { mismatch, bytes, base }: &Difference,
+) -> Description {
+    explain(text.fact("part", part), &Message(bytes.clone(), *base), mismatch)
+}
+
 fn innermost(mismatch: &Mismatch) -> &'static str {
     match mismatch.frames.first() {
         Some(Frame::Line) => "line",
@@ -105,11 +113,13 @@ fn briefly(mismatch: &Mismatch) -> String {
         Reason::Json { path, expected, received } => {
             format!("differs at {path}: expected {expected}, received {received}")
         }
+        Reason::Decoded(difference) => format!("the decoded bytes: {}", briefly(&difference.mismatch)),
         #[cfg(feature = "http")]
-        Reason::Http(_, flaw, inner) => match (flaw, inner) {
-            (Flaw::Differs(part, ..), Some(inner)) => format!("{}: {}", http::part(part), briefly(inner)),
-            _ => http::flaw(flaw),
-        },
+        Reason::Http(_, Flaw::Differs(part, difference)) => {
+            format!("{}: {}", http::part(part), briefly(&difference.mismatch))
+        }
+        #[cfg(feature = "http")]
+        Reason::Http(_, flaw) => http::flaw(flaw),
         reason => format!("at byte {at}: {}", values::flaw(reason)),
     }
 }
@@ -269,8 +279,19 @@ fn choice(mut text: Description, message: &Message, arms: &[(&'static Site, ArmS
         }
         _ => show(message),
     };
-    text.details.insert(first_arm, bytes);
+    let decoded = arms.iter().filter_map(|(_, state)| match state {
+        ArmState::Mismatch(mismatch) => decoded(mismatch),
+        _ => None,
+    });
+    text.details.splice(first_arm..first_arm, [bytes].into_iter().chain(decoded.take(1)));
     suspect(text, message, closest)
+}
+
+/// What the innermost `decode` made of the bytes, around their difference.
+fn decoded(mismatch: &Mismatch) -> Option<Detail> {
+    let Reason::Decoded(Difference { mismatch, bytes, base }) = &mismatch.reason else { return None };
+    let lead: &str = if *base > 0 { "..." } else { "" };
+    decoded(mismatch).or_else(|| Some(Detail::Fact("decoded", format!("{lead}{}", excerpt(bytes, 200)))))
 }
 
 /// Adds the likely cause that the bytes give away.

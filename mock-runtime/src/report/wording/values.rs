@@ -120,14 +120,16 @@ pub(super) fn flaw(reason: &Reason) -> String {
         Reason::Netstring(NetstringRule::Comma) => "a netstring ends with `,`".into(),
         Reason::Rejected(ref error) => format!("the parser rejects this: {error}"),
         #[cfg(feature = "http")]
-        Reason::Http(_, ref flaw, _) => http::flaw(flaw),
+        Reason::Http(_, ref flaw) => http::flaw(flaw),
         Reason::Regex => "the regex cannot match this byte".into(),
         Reason::JsonType(name) => format!("expected a JSON {name}"),
         Reason::InvalidJson(ref error) => format!("invalid JSON: {error}"),
         Reason::JsonTooDeep(most) => {
             format!("this nests more than {most} deep, which is the limit of `json`")
         }
-        Reason::Expected(_) | Reason::Surplus | Reason::Json { .. } => "the bytes differ".into(),
+        Reason::Expected(_) | Reason::Surplus | Reason::Json { .. } | Reason::Decoded(_) => {
+            "the bytes differ".into()
+        }
     }
 }
 

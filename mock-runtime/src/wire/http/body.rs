@@ -1,12 +1,13 @@
 //! Matches a request's body as it arrives.
 
 use super::chunks::{Chunks, End};
-use super::flaw::{Part, Stage};
+use super::flaw::{Flaw, Part, Stage};
 use super::framing::Framing;
 use super::part::{blame, view_of};
+use super::syntax::flawed;
 use crate::wire::extension::Scope;
 use crate::wire::frame;
-use crate::wire::outcome::{Halt, Reason, Sizes, View};
+use crate::wire::outcome::{Difference, Halt, Mismatch, Reason, Sizes, View};
 use crate::wire::sequence::Sequence;
 use crate::wire::term::{Term, size_bounds};
 
@@ -69,7 +70,7 @@ impl Body {
             };
         let content: &[u8] = self.source.content(view.from(self.start));
         let part = View { declared_end, ..view_of(content, closed, &outcome, view) };
-        self.pattern.cover(&part, scope).map_err(|halt| blame(halt, Part::Body, self.start, content))?;
+        blame(self.pattern.compare(&part, scope)?, Part::Body, self.start)?;
         outcome
     }
 
@@ -97,5 +98,6 @@ impl Source {
 }
 
 fn false_length(said: Option<i128>, sizes: Sizes, start: usize) -> Halt {
-    blame(Halt::mismatch(0, Reason::FalseLength(said, sizes)), Part::Body, start, &[])
+    let mismatch = Box::new(Mismatch { at: 0, reason: Reason::FalseLength(said, sizes), frames: Vec::new() });
+    flawed(start, Flaw::Differs(Part::Body, Difference::new(mismatch, &[])))
 }

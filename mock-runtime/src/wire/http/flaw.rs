@@ -1,5 +1,7 @@
 //! All that can be wrong with a request or a response.
 
+use crate::wire::outcome::Difference;
+
 /// The most bytes of a first line or of a header's name. The crate `http` can hold none that is longer.
 pub(crate) const LONGEST: usize = 65_535;
 /// The most headers of a request, and the most trailers. Any so many fit in a `HeaderMap`.
@@ -24,8 +26,7 @@ pub(crate) enum Part {
 /// Why a request does not match.
 #[derive(Clone)]
 pub(crate) enum Flaw {
-    /// With the part's bytes around the difference, and the offset in the part at which those begin.
-    Differs(Part, Vec<u8>, usize),
+    Differs(Part, Difference),
     MissingHeader(Vec<u8>),
     UnwantedHeader(Vec<u8>),
     Method,

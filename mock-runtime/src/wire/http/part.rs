@@ -1,7 +1,13 @@
 //! Runs the pattern of one part of a request over that part alone.
 
+use std::borrow::Cow;
+
 use super::flaw::{Flaw, Part};
-use crate::wire::outcome::{Halt, Reason, SHOWN, View};
+use super::syntax::flawed;
+use crate::wire::extension::Scope;
+use crate::wire::outcome::{Difference, Halt, View};
+use crate::wire::sequence::Sequence;
+use crate::wire::term::Term;
 
 /// The view of a part's bytes, with offsets of its own. `reading` is how the request around it stands.
 pub(super) fn view_of<'a, T>(
@@ -15,10 +21,27 @@ pub(super) fn view_of<'a, T>(
     View { bytes, closed, decisive, ..*request }
 }
 
-/// Turns a mismatch in a part, which has these bytes and begins at `start`, into one of the request.
-pub(super) fn blame(halt: Halt, part: Part, start: usize, bytes: &[u8]) -> Halt {
-    let Halt::Mismatch(inner) = halt else { return halt };
-    let shown = inner.at.saturating_sub(SHOWN)..bytes.len().min(inner.at + 2 * SHOWN);
-    let flaw = Flaw::Differs(part, bytes[shown.clone()].to_vec(), shown.start);
-    Halt::mismatch(start, Reason::Http(0, flaw, Some(inner)))
+/// Turns a difference in the part that begins at `start` into a mismatch of the request.
+pub(super) fn blame(difference: Option<Difference>, part: Part, start: usize) -> Result<(), Halt> {
+    difference.map_or(Ok(()), |difference| Err(flawed(start, Flaw::Differs(part, difference))))
+}
+
+/// Matches the first of the values that fits, each of which comes with its offset. If none does, it blames
+/// the closest. `false` if there are no values.
+pub(super) fn first_fit(
+    terms: &'static [Term],
+    values: &mut dyn Iterator<Item = (usize, Cow<'_, [u8]>)>,
+    part: &dyn Fn() -> Part,
+    scope: &mut Scope<'_>,
+) -> Result<bool, Halt> {
+    let captured: usize = scope.captures.len();
+    let mut closest: Option<(usize, Difference)> = None;
+    for (start, value) in values {
+        let Some(difference) = Sequence::compare_whole(terms, &value, scope)? else { return Ok(true) };
+        closest = closest
+            .filter(|(_, closest)| closest.mismatch.at >= difference.mismatch.at)
+            .or(Some((start, difference)));
+        scope.captures.truncate(captured);
+    }
+    closest.map_or(Ok(false), |(start, difference)| Err(flawed(start, Flaw::Differs(part(), difference))))
 }

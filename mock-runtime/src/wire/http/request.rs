@@ -9,14 +9,14 @@ use super::fields::{Field, Fields};
 use super::first_line::FirstLine;
 use super::flaw::{Flaw, Misfit, Part, Stage};
 use super::framing::Framing;
-use super::part::{blame, view_of};
+use super::part::{blame, first_fit, view_of};
 use super::syntax::flawed;
 use crate::wire::arg::{Arg, Value};
 use crate::wire::capture::{Capture, Captured};
 use crate::wire::extension::{Extension, Found, LastRequest, Scope, Search};
 use crate::wire::filler::Filler;
 use crate::wire::operand::{BadValue, Data};
-use crate::wire::outcome::{Halt, Mismatch, Need, Reason, Sizes, View};
+use crate::wire::outcome::{Halt, Need, Reason, Sizes, View};
 use crate::wire::sequence::Sequence;
 use crate::wire::term::{Term, check_args};
 
@@ -148,10 +148,8 @@ impl Reading {
         let outcome: Result<usize, Halt> = self.line.advance(view.bytes);
         let (range, is_whole) = self.line.subject();
         let subject: View<'_> = view_of(view.between(range.start, range.end), is_whole, &outcome, view);
-        match self.subject.cover(&subject, scope) {
-            Ok(()) => outcome,
-            Err(halt) => Err(blame(halt, Part::FirstLine, range.start, subject.bytes)),
-        }
+        blame(self.subject.compare(&subject, scope)?, Part::FirstLine, range.start)?;
+        outcome
     }
 
     fn headers(
@@ -207,18 +205,8 @@ fn find_header(
     view: &View<'_>,
     scope: &mut Scope<'_>,
 ) -> Result<(), Halt> {
-    let captured: usize = scope.captures.len();
-    let mut closest: Option<(&Field, Box<Mismatch>)> = None;
-    for field in fields {
-        if !field.is_named(name, view.bytes) {
-            continue;
-        }
-        let value: View<'_> = view_of(field.value(view.bytes), true, &Ok(()), view);
-        let outcome: Result<(), Halt> = Sequence::new(terms, 0, true).cover(&value, scope);
-        let Err(Halt::Mismatch(mismatch)) = outcome else { return outcome };
-        closest = closest.filter(|(_, closest)| closest.at >= mismatch.at).or(Some((field, mismatch)));
-        scope.captures.truncate(captured);
-    }
-    let Some((field, mismatch)) = closest else { return Err(flawed(at, Flaw::MissingHeader(name.to_vec()))) };
-    Err(blame(Halt::Mismatch(mismatch), Part::Header(name.to_vec()), field.start(), field.value(view.bytes)))
+    let named = fields.iter().filter(|field| field.is_named(name, view.bytes));
+    let mut values = named.map(|field| (field.start(), field.value(view.bytes).into()));
+    let is_there: bool = first_fit(terms, &mut values, &|| Part::Header(name.to_vec()), scope)?;
+    if is_there { Ok(()) } else { Err(flawed(at, Flaw::MissingHeader(name.to_vec()))) }
 }

@@ -4,7 +4,7 @@ use super::flaw::{Flaw, Limit};
 use crate::wire::outcome::{Excess, Halt, Reason};
 
 pub(super) fn flawed(at: usize, flaw: Flaw) -> Halt {
-    Halt::mismatch(at, Reason::Http(0, flaw, None))
+    Halt::mismatch(at, Reason::Http(0, flaw))
 }
 
 pub(super) fn beyond(limit: Limit) -> Halt {
