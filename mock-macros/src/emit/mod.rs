@@ -4,6 +4,7 @@ mod body;
 mod closure;
 mod embedded;
 mod entry;
+mod functions;
 mod given;
 mod receive;
 mod returns;

@@ -4,6 +4,7 @@ use proc_macro2::{Ident, Literal, TokenStream, TokenTree};
 use quote::{format_ident, quote};
 
 use super::embedded::Embedding;
+use super::functions;
 use super::runtime::Runtime;
 use crate::machine::place;
 use crate::tokens::located;
@@ -24,11 +25,11 @@ pub(super) fn arg(runtime: &Runtime, rust: &Embedding<'_>, arg: &Arg, may_borrow
         (ArgKind::Int, _) => (quote!(Arg::int), rust.borrowed(&arg.expr)),
         (ArgKind::Duration, _) => (quote!(Arg::duration), rust.borrowed(&arg.expr)),
         (ArgKind::Parser(index), place) => {
-            // A closure goes by value, since a temporary would not outlive its statement.
-            let whole = || rust.condition(&TokenTree::Group(arg.expr.clone()).into());
-            let (parsed, parser) = (parsed(index), place.map_or_else(whole, |place| rust.borrowed(&place)));
+            let (parsed, parser) = (parsed(index), functions::passed(rust, &arg.expr, place));
             return located(arg.expr.span(), quote!(#parsed.arg(#parser)));
         }
+        (ArgKind::Decoder, place) => (quote!(Arg::decoder), functions::passed(rust, &arg.expr, place)),
+        (ArgKind::Encoder, _) => (quote!(Arg::encoder), functions::encoder(runtime, rust, &arg.expr)),
         (ArgKind::Json, _) => {
             let value = rust.adapt(&arg.expr.stream());
             (quote!(table::Json::arg), quote!(#runtime::json!(#value)))

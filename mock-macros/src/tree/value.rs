@@ -42,4 +42,6 @@ pub(crate) enum ArgKind {
     Json,
     /// With its own index among the step's arguments, by which its capture finds the type of its value.
     Parser(usize),
+    Decoder,
+    Encoder,
 }
