@@ -38,6 +38,13 @@ fn unsendable(term: &TermKind) -> Option<String> {
         TermKind::Frame(Frame::Line, None) => {
             needs("line's content", "write `line \"text\"`, or `line \"\"` for an empty one")
         }
+        TermKind::Frame(Frame::Decoded(_), _) => {
+            "`decode` works only in patterns; in `send`, write `encode (function) \"content\"`".to_owned()
+        }
+        TermKind::Frame(Frame::Encoded(_), None) => needs(
+            "bytes to encode",
+            "write `encode (function) \"content\"`, or `(encode(value))` to call a function of that name",
+        ),
         TermKind::Frame(_, None) => needs("frame's content", "put a term or `[term, term]` after it"),
         TermKind::Headed(headed) if headed.content.is_none() => {
             needs("frame's content", "put a term or `[term, term]` after it")

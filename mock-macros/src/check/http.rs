@@ -40,6 +40,7 @@ fn has_line_break(bytes: &[u8]) -> bool {
 fn line_break(terms: &[Term]) -> Option<&Term> {
     terms.iter().find_map(|term| match &term.kind {
         TermKind::Frame(Frame::Line, _) | TermKind::Request(_) | TermKind::Response(_) => Some(term),
+        TermKind::Frame(frame, _) if frame.is_coded() => None,
         TermKind::Until(Value::Fixed(bytes)) | TermKind::Masked(bytes, _) => {
             has_line_break(bytes).then_some(term)
         }

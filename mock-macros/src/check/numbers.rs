@@ -55,6 +55,7 @@ fn start_of_term(term: &Term, next: Next, errors: &mut Errors) -> Next {
                     bare_length(*format, term.extent, errors);
                     Next::Unknown
                 }
+                _ => Next::Unknown,
             }
         }
         TermKind::Headed(headed) => start_of_headed(headed, errors),

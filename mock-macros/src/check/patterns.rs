@@ -56,7 +56,11 @@ fn sequence(terms: &[Term], around: Around, errors: &mut Errors) {
 }
 
 fn inside(term: &Term, around: Around, errors: &mut Errors) {
-    let line: bool = around.line || matches!(term.kind, TermKind::Frame(Frame::Line, _));
+    let line: bool = match &term.kind {
+        TermKind::Frame(Frame::Line, _) => true,
+        TermKind::Frame(frame, _) if frame.is_coded() => false,
+        _ => around.line,
+    };
     for (position, terms) in term.kind.inner().into_iter().enumerate() {
         // The first two are what comes before the length and after it.
         let header: bool = matches!(term.kind, TermKind::Headed(_)) && position < 2;
@@ -74,6 +78,13 @@ fn futile(term: &TermKind, around: Around, is_alone: bool) -> Option<&'static st
         TermKind::Parse(_) if around.header || !is_alone => {
             "`parse` is a whole pattern, or the whole content of a frame; receive the other terms in a step \
              of their own, or let the parser read them"
+        }
+        TermKind::Frame(Frame::Decoded(_), _) if around.header || !is_alone => {
+            "`decode` is a whole pattern, or the whole content of a frame; receive the other terms in a step \
+             of their own, or put them in its brackets: `decode (parser) [term, term]`"
+        }
+        TermKind::Frame(Frame::Encoded(_), _) => {
+            "`encode` works only in `send`; in a pattern, write `decode (parser) \"content\"`"
         }
         TermKind::Rest if around.header => {
             "`..` would take all the rest, and leave nothing for the frame; in a header, write `take 4` or \

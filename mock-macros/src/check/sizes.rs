@@ -14,6 +14,7 @@ pub(super) fn least_size(term: &Term) -> (i128, bool) {
         TermKind::Int(format, _) if format.radix().is_some() => (1, false),
         TermKind::Int(format, _) if !format.name.starts_with('v') => ((format.bits / 8).into(), true),
         TermKind::Group(terms) => total(terms),
+        TermKind::Frame(frame, _) if frame.is_coded() => (0, false),
         TermKind::Frame(_, Some(_)) | TermKind::Headed(_) => {
             (term.kind.inner().into_iter().map(|terms| total(terms).0).sum::<i128>() + 1, false)
         }

@@ -47,12 +47,10 @@ fn write_term(term: &Term, sends: bool, f: &mut Formatter<'_>) -> fmt::Result {
         TermKind::Int(format, value) => {
             write!(f, "Term::Int({}, {})", int(*format), optional(value.as_ref().map(number)))
         }
-        TermKind::Frame(kind, inner) => {
-            write!(f, "Term::Frame({}, {})", frame(kind), content(inner.as_deref(), sends))
-        }
+        TermKind::Frame(kind, inner) => write_frame(kind, &content(inner.as_deref(), sends), f),
         TermKind::Headed(headed) => {
             let (header, inner) = (terms(&headed.after, sends), content(headed.content.as_deref(), sends));
-            write!(f, "Term::Headed({}, {header}, {inner})", frame(&headed.frame))
+            write!(f, "Term::Headed({}, {header}, {inner})", length(&headed.frame))
         }
         TermKind::Group(inner) => write_items(inner, sends, f),
         TermKind::Take(count) => write!(f, "Term::Take({})", number(count)),
@@ -91,10 +89,19 @@ fn headers(headers: &[Header], sends: bool) -> impl Display {
     })
 }
 
-fn frame(frame: &Frame) -> impl Display {
+fn write_frame(frame: &Frame, content: &dyn Display, f: &mut Formatter<'_>) -> fmt::Result {
+    match frame {
+        Frame::Line => write!(f, "Term::Frame(Frame::Line, {content})"),
+        Frame::Netstring => write!(f, "Term::Frame(Frame::Netstring, {content})"),
+        Frame::Prefixed { .. } => write!(f, "Term::Frame({}, {content})", length(frame)),
+        Frame::Decoded(index) => write!(f, "Term::Decode({index}, {content})"),
+        Frame::Encoded(index) => write!(f, "Term::Encode({index}, {content})"),
+    }
+}
+
+/// The length field of a `prefixed`.
+fn length(frame: &Frame) -> impl Display {
     show(move |f| match frame {
-        Frame::Line => f.write_str("Frame::Line"),
-        Frame::Netstring => f.write_str("Frame::Netstring"),
         Frame::Prefixed { format, adjustment: Value::Arg(index), negated: true } => {
             write!(f, "Frame::Prefixed({}, Number::NegatedArg({index}))", int(*format))
         }
@@ -104,6 +111,7 @@ fn frame(frame: &Frame) -> impl Display {
         Frame::Prefixed { format, adjustment, .. } => {
             write!(f, "Frame::Prefixed({}, {})", int(*format), number(adjustment))
         }
+        _ => Ok(()),
     })
 }
 

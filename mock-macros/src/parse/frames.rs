@@ -6,10 +6,10 @@ use super::cursor::Cursor;
 use super::parser::Parser;
 use super::values::Field;
 use super::vocabulary::begins_term;
-use super::{habits, vocabulary};
+use super::{byte_lists, habits, rust, vocabulary};
 use crate::error::{Error, Extent, Result};
 use crate::tokens::is_punct;
-use crate::tree::{Frame, Headed, Int, Term, TermKind, Value};
+use crate::tree::{ArgKind, Frame, Headed, Int, Term, TermKind, Value};
 
 impl Parser<'_> {
     /// What follows `prefixed`.
@@ -58,7 +58,18 @@ impl Parser<'_> {
         Ok(TermKind::Frame(frame, self.optional_content(cursor, span)?))
     }
 
-    fn optional_content(&mut self, cursor: &mut Cursor, span: Span) -> Result<Option<Vec<Term>>> {
+    /// What follows `decode` or `encode`.
+    pub(super) fn coded(&mut self, cursor: &mut Cursor, span: Span, kind: ArgKind) -> Result<TermKind> {
+        let (frame, wanted): (fn(usize) -> Frame, &str) = match kind {
+            ArgKind::Decoder => (Frame::Decoded, "`(parser)` after `decode`"),
+            _ => (Frame::Encoded, "`(function)` after `encode`"),
+        };
+        let function = rust::parenthesized(cursor)?.ok_or_else(|| rust::expected(cursor, wanted))?;
+        let frame: Frame = frame(self.add_arg(kind, function));
+        self.frame(cursor, span, frame)
+    }
+
+    pub(super) fn optional_content(&mut self, cursor: &mut Cursor, span: Span) -> Result<Option<Vec<Term>>> {
         // Braces at the end of a step are no arm's body.
         if cursor.at_group(Delimiter::Brace) && is_punct(cursor.ahead(1), ';') {
             return Err(cursor.error("a frame's terms go in square brackets: `[term, term]`"));
@@ -68,10 +79,17 @@ impl Parser<'_> {
 
     /// `[term, term]`, where it is no frame's content.
     pub(super) fn group(&mut self, cursor: &mut Cursor, span: Span) -> Result<TermKind> {
+        if let Some(bytes) = byte_lists::eat(cursor) {
+            return Ok(bytes
+                .map_err(|error| self.errors.push(error))
+                .map_or(TermKind::Invalid, |bytes| TermKind::Bytes(Value::Fixed(bytes))));
+        }
         let inside: Option<Cursor> = cursor.group(Delimiter::Bracket).as_ref().map(Cursor::inside);
         if inside.is_none_or(|inside| inside.is_empty() || inside.at_number()) {
-            let fix: &str = "for bytes, write `hex \"0a 0b\"` or `([10, 11])`";
-            return Err(cursor.error(format!("`[ ]` holds terms, as in `[u8 1, \"a\"]`; {fix}")));
+            let fix: &str = "for other bytes from Rust, write `([0; 4])` or the like";
+            return Err(cursor.error(format!(
+                "`[ ]` holds terms, as in `[u8 1, \"a\"]`, or nothing but bytes, as in `[10, 11]`; {fix}"
+            )));
         }
         self.nested(span, |parser| parser.content(cursor)).map(TermKind::Group)
     }
@@ -79,7 +97,9 @@ impl Parser<'_> {
     /// One term, or any number in brackets.
     pub(super) fn content(&mut self, cursor: &mut Cursor) -> Result<Vec<Term>> {
         let mut inside = match cursor.peek() {
-            Some(TokenTree::Group(brackets)) if brackets.delimiter() == Delimiter::Bracket => {
+            Some(TokenTree::Group(brackets))
+                if brackets.delimiter() == Delimiter::Bracket && !byte_lists::is_next(cursor) =>
+            {
                 Cursor::inside(brackets)
             }
             _ => return Ok(vec![self.term(cursor)?]),

@@ -2,6 +2,7 @@
 
 mod arms;
 mod blocks;
+mod byte_lists;
 mod calls;
 mod captures;
 mod code;

@@ -114,6 +114,8 @@ impl Parser<'_> {
             "until" => self.until(cursor, span),
             "nocase" => self.nocase(cursor, span),
             "parse" => self.parser(cursor),
+            "decode" => self.coded(cursor, span, ArgKind::Decoder),
+            "encode" => self.coded(cursor, span, ArgKind::Encoder),
             "http" => self.http(cursor, span),
             "json" => self.json(cursor, span),
             _ => self.regex(cursor, span),

@@ -55,8 +55,21 @@ pub(super) const OPTIONS: [&str; 12] = [
     "capacity",
     "tls",
 ];
-const TERMS: [&str; 11] =
-    ["hex", "line", "netstring", "prefixed", "take", "until", "nocase", "json", "regex", "parse", "http"];
+const TERMS: [&str; 13] = [
+    "hex",
+    "line",
+    "netstring",
+    "prefixed",
+    "take",
+    "until",
+    "nocase",
+    "json",
+    "regex",
+    "parse",
+    "decode",
+    "encode",
+    "http",
+];
 
 /// Words from other libraries and from habit, each with what to do here.
 type Advice = [(&'static [&'static str], &'static str)];

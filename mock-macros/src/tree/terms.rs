@@ -103,7 +103,22 @@ pub(crate) struct Header {
 pub(crate) enum Frame {
     Line,
     Netstring,
-    Prefixed { format: Int, adjustment: Value<i128>, negated: bool },
+    Prefixed {
+        format: Int,
+        adjustment: Value<i128>,
+        negated: bool,
+    },
+    /// `decode`, with the index of its parser among the step's arguments.
+    Decoded(usize),
+    /// `encode`, with the index of its function.
+    Encoded(usize),
+}
+
+impl Frame {
+    /// Whether its content is not on the wire as it is written.
+    pub(crate) fn is_coded(&self) -> bool {
+        matches!(self, Self::Decoded(_) | Self::Encoded(_))
+    }
 }
 
 pub(crate) struct Regex {

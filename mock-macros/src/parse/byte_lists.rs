@@ -1,0 +1,53 @@
+//! Lists of nothing but numbers, such as `[0x05, 1, 0]`, which are bytes.
+
+use proc_macro2::{Delimiter, Literal, Span};
+
+use super::cursor::Cursor;
+use super::literals;
+use crate::error::{Error, Result};
+
+/// A number as it is written, with the place of its minus sign if it has one.
+type Item = (Option<Span>, Literal);
+
+pub(super) fn is_next(cursor: &Cursor) -> bool {
+    items(cursor).is_some()
+}
+
+/// The bytes of such a list, if one is next.
+pub(super) fn eat(cursor: &mut Cursor) -> Option<Result<Vec<u8>>> {
+    let items: Vec<Item> = items(cursor)?;
+    cursor.skip();
+    Some(items.iter().map(byte).collect())
+}
+
+fn items(cursor: &Cursor) -> Option<Vec<Item>> {
+    let mut inside: Cursor = Cursor::inside(&cursor.group(Delimiter::Bracket)?);
+    let mut items: Vec<Item> = Vec::new();
+    loop {
+        let minus: Option<Span> = inside.eat('-').then(|| inside.previous_span());
+        let is_number: bool = inside.at_number();
+        let literal: Literal =
+            inside.eat_literal().filter(|literal| is_number || literal.to_string().starts_with("b'"))?;
+        items.push((minus, literal));
+        let has_comma: bool = inside.eat(',');
+        if inside.is_empty() {
+            return Some(items);
+        } else if !has_comma {
+            return None;
+        }
+    }
+}
+
+fn byte((minus, literal): &Item) -> Result<u8> {
+    let error =
+        |message: String| Error::new(minus.unwrap_or(literal.span()), message).through(literal.span());
+    let magnitude: i128 = literals::integer(literal, false).map_err(error)?;
+    let value: i128 = if minus.is_some() { -magnitude } else { magnitude };
+    u8::try_from(value).map_err(|_| {
+        let format: &str = if value < 0 { "i16be" } else { "u32be" };
+        error(format!(
+            "{value} does not fit in a byte, which holds 0 to 255; give each number its format, as in \
+             `[u8 1, {format} {value}]`"
+        ))
+    })
+}
