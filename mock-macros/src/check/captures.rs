@@ -56,7 +56,7 @@ fn own_args(term: &TermKind) -> Vec<usize> {
         | TermKind::Parse(arg) => vec![*arg],
         TermKind::Headed(headed) => own_args(&TermKind::Frame(headed.frame.clone(), None)),
         TermKind::Request(request) => {
-            let names = request.headers.iter().map(|header| &header.name);
+            let names = request.pairs().map(|header| &header.name);
             names.filter_map(|name| if let Value::Arg(arg) = name { Some(*arg) } else { None }).collect()
         }
         _ => Vec::new(),

@@ -38,6 +38,10 @@ fn unsendable(term: &TermKind) -> Option<String> {
         TermKind::Frame(Frame::Line, None) => {
             needs("line's content", "write `line \"text\"`, or `line \"\"` for an empty one")
         }
+        TermKind::Frame(Frame::Chunk, None) => needs(
+            "chunk's content",
+            "write `chunk \"text\"`, `chunk \"\"` to end the body, or `(chunk)` for a variable",
+        ),
         TermKind::Frame(Frame::Decoded(_), _) => {
             "`decode` works only in patterns; in `send`, write `encode (function) \"content\"`".to_owned()
         }

@@ -17,6 +17,20 @@ pub(super) fn request(request: &Request, errors: &mut Errors) {
             wanted_header(header, &request.headers[..position], errors);
         }
     }
+    let terms: Vec<&Term> = ungrouped(request.first_line.as_deref().unwrap_or_default());
+    let has_mark = |term: &&&Term| literal(term).is_some_and(|bytes| bytes.contains(&b'?'));
+    if let (Some(term), Some(_)) = (terms.iter().find(has_mark), &request.query) {
+        errors.add(
+            term.extent,
+            "beside `query`, this covers the method and the path alone; move what follows the `?` into \
+             `query { .. }`",
+        );
+    }
+    for pairs in request.query.iter().chain(&request.form) {
+        for (position, pair) in pairs.iter().enumerate() {
+            contradiction(pair, &pairs[..position], "key", <[u8]>::eq, errors);
+        }
+    }
 }
 
 pub(super) fn response(response: &Response, errors: &mut Errors) {
@@ -39,7 +53,9 @@ fn has_line_break(bytes: &[u8]) -> bool {
 /// The first term that spells out a line break.
 fn line_break(terms: &[Term]) -> Option<&Term> {
     terms.iter().find_map(|term| match &term.kind {
-        TermKind::Frame(Frame::Line, _) | TermKind::Request(_) | TermKind::Response(_) => Some(term),
+        TermKind::Frame(Frame::Line | Frame::Chunk, _) | TermKind::Request(_) | TermKind::Response(_) => {
+            Some(term)
+        }
         TermKind::Frame(frame, _) if frame.is_coded() => None,
         TermKind::Until(Value::Fixed(bytes)) | TermKind::Masked(bytes, _) => {
             has_line_break(bytes).then_some(term)
@@ -102,12 +118,24 @@ fn wanted_header(header: &Header, earlier: &[Header], errors: &mut Errors) {
             "no header can have this name; write it with no `:` and no space, as in `\"host\"`",
         );
     }
+    contradiction(header, earlier, "header", <[u8]>::eq_ignore_ascii_case, errors);
+}
+
+fn contradiction(
+    header: &Header,
+    earlier: &[Header],
+    what: &str,
+    agree: fn(&[u8], &[u8]) -> bool,
+    errors: &mut Errors,
+) {
+    let Value::Fixed(name) = &header.name else { return };
     let contradicts = |other: &&Header| {
         other.value.is_some() != header.value.is_some()
-            && matches!(&other.name, Value::Fixed(other) if other.eq_ignore_ascii_case(name))
+            && matches!(&other.name, Value::Fixed(other) if agree(other, name))
     };
     if let Some(other) = earlier.iter().find(contradicts) {
-        let message: &str = "a header cannot both have a value and be `none`; remove one of the two";
+        let message: String =
+            format!("a {what} cannot both have a value and be `none`; remove one of the two");
         errors.push(Error::new(header.extent, message).because(other.extent, "it is also named here"));
     }
 }

@@ -2,6 +2,7 @@
 
 mod arms;
 mod assignments;
+mod bodies;
 mod calls;
 mod captures;
 mod data;

@@ -41,8 +41,13 @@ impl<'a> Outline<'a> {
             }
             [Term { kind: TermKind::Request(request), .. }] => {
                 atoms.push(Atom::Request(request.is_head));
-                Self::extend_line(&mut atoms, request.first_line.as_deref())
+                let is_literal: bool = Self::extend_line(&mut atoms, request.first_line.as_deref());
+                // A query may follow the path.
+                atoms.pop_if(|last| request.query.is_some() && *last == Atom::Close);
+                is_literal
+                    && request.query.is_none()
                     && request.headers.is_empty()
+                    && request.form.is_none()
                     && request.body.is_none()
             }
             _ => Self::extend(&mut atoms, terms),

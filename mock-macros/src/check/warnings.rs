@@ -5,7 +5,7 @@
 use proc_macro2::TokenStream;
 use quote::ToTokens;
 
-use super::{assignments, placeholders};
+use super::{assignments, bodies, placeholders};
 use crate::error::Errors;
 use crate::tree::{
     Frame, Server, SettingValue, Step, StepKind, Term, TermKind, Transport, Value, bindings, ungrouped,
@@ -19,6 +19,7 @@ pub(crate) fn server(server: &Server, errors: &mut Errors) {
     }));
     for block in &server.blocks {
         placeholders::check(block.steps(), errors);
+        bodies::check(block.steps(), false, errors);
         walk(block.steps(), server.transport == Some(Transport::Udp), &mut rust, errors);
     }
     assignments::check(rust, errors);
@@ -27,6 +28,7 @@ pub(crate) fn server(server: &Server, errors: &mut Errors) {
 pub(crate) fn script(steps: &[Step], errors: &mut Errors) {
     let mut rust: Vec<TokenStream> = Vec::new();
     placeholders::check(steps, errors);
+    bodies::check(steps, false, errors);
     walk(steps, false, &mut rust, errors);
     assignments::check(rust, errors);
 }

@@ -5,6 +5,8 @@ use std::fmt::{self, Display, Formatter};
 use super::text::{bytes, data, list, number, optional, show};
 use crate::tree::{Frame, Header, Int, Term, TermKind, Value};
 
+const CRLF: &str = r#"Term::Bytes(Data::Fixed(b"\r\n"))"#;
+
 /// The terms of a pattern, or of data that a step `sends`.
 pub(super) fn terms(terms: &[Term], sends: bool) -> impl Display {
     show(move |f| {
@@ -65,18 +67,23 @@ fn write_term(term: &Term, sends: bool, f: &mut Formatter<'_>) -> fmt::Result {
         TermKind::Parse(index) => write!(f, "Term::Parse({index})"),
         TermKind::Request(request) => write!(
             f,
-            "Request::term(&Request {{ first_line: {}, headers: {}, body: {}, captured: {} }})",
+            "Request::term(&Request {{ first_line: {}, query: {}, headers: {}, form: {}, body: {}, \
+             captured: {} }})",
             content(request.first_line.as_deref(), false),
+            optional(request.query.as_ref().map(|query| headers(query, false))),
             headers(&request.headers, false),
+            optional(request.form.as_ref().map(|form| headers(form, false))),
             optional((!request.is_head).then(|| content(request.body.as_deref(), false))),
             term.capture.is_some()
         ),
         TermKind::Response(response) => write!(
             f,
-            "Response::term(&Response {{ status: {}, headers: {}, body: {} }})",
+            "Response::term(&Response {{ status: {}, headers: {}, body: {}, is_json: {}, is_chunked: {} }})",
             number(&response.status),
             headers(&response.headers, true),
-            terms(&response.body, true)
+            terms(&response.body, true),
+            response.is_json,
+            response.is_chunked
         ),
         TermKind::Rest | TermKind::Invalid => f.write_str("Term::Rest"),
     }
@@ -94,6 +101,10 @@ fn write_frame(frame: &Frame, content: &dyn Display, f: &mut Formatter<'_>) -> f
         Frame::Line => write!(f, "Term::Frame(Frame::Line, {content})"),
         Frame::Netstring => write!(f, "Term::Frame(Frame::Netstring, {content})"),
         Frame::Prefixed { .. } => write!(f, "Term::Frame({}, {content})", length(frame)),
+        Frame::Chunk => write!(
+            f,
+            "Term::Headed(Frame::Prefixed(Int::Text(16), Number::Fixed(0)), &[{CRLF}], {content}), {CRLF}"
+        ),
         Frame::Decoded(index) => write!(f, "Term::Decode({index}, {content})"),
         Frame::Encoded(index) => write!(f, "Term::Encode({index}, {content})"),
     }

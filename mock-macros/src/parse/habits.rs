@@ -9,6 +9,8 @@ use crate::tokens::{is_punct, is_word};
 pub(super) const NAME_FIRST: &str = "to capture, put the name and `@` before the term: `name @ line`";
 pub(super) const OPTIONAL: &str = "for a message that may not come, write `serve { PATTERN => { .. } }`";
 pub(super) const DEADLINE: &str = "for a deadline, put the step inside `within 1s { .. }`";
+pub(super) const HTTP_PARTS: &str = "it is a part of the term `http`, which has each once and in this order: \
+                                     `query`, `headers`, and one of `body`, `json` and `form`";
 const RANGE: &str = "a pattern has no ranges; write `regex \"[a-z]\"` or `n @ u8 if n < 5`, \
                      or `until \"z\"` for all up to a delimiter";
 pub(super) const ADDRESS: &str = "the server listens on a free port, which `server.addr()` gives; \
@@ -42,10 +44,8 @@ pub(super) fn after_terms(cursor: &Cursor) -> Option<Error> {
         "as" | "into" | "->" | "@" => NAME_FIRST,
         "|" | "or" | "=>" | "else" => "for a choice, write `recv { PATTERN => { .. } PATTERN => { .. } }`",
         "times" => "a count goes on an arm of `recv { }` or `serve`; to repeat a step, put it in a `for`",
-        "headers" | "body" if cursor.ahead(1).is_some() && !is_punct(cursor.ahead(1), ';') => {
-            "it is a part of the term `http`, which has each once and in this order: \
-             `http .. headers { .. } body ..`"
-        }
+        "headers" | "body" if cursor.ahead(1).is_some() && !is_punct(cursor.ahead(1), ';') => HTTP_PARTS,
+        "query" | "form" if cursor.precedes_braces() => HTTP_PARTS,
         "header" if cursor.precedes_braces() => "write `headers`",
         "where" | "when" => "a guard begins with `if`",
         "byte" | "bytes" => "`take 4` is any 4 bytes, and needs no word after it",

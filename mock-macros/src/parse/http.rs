@@ -1,16 +1,41 @@
-//! The term `http`: a request in a pattern, and a response in data.
+//! The term `http`, which is a request in a pattern and a response in data, and the term `chunk`.
 
 use proc_macro2::{Delimiter, Group, Span};
 
 use super::cursor::Cursor;
+use super::habits;
 use super::parser::{Parser, needs_feature};
 use super::values::Field;
 use super::vocabulary::begins_term;
 use crate::error::{Error, Extent, Result};
-use crate::tokens::is_punct;
-use crate::tree::{Header, Request, Response, Term, TermKind, Value};
+use crate::tokens::{is_punct, is_word};
+use crate::tree::{Frame, Header, Request, Response, Term, TermKind, Value};
+
+/// A part that has names and values in braces, and what its messages call each.
+struct Pairs {
+    word: &'static str,
+    entry: &'static str,
+}
+
+const HEADERS: Pairs = Pairs { word: "headers", entry: "header" };
+const QUERY: Pairs = Pairs { word: "query", entry: "parameter" };
+const FORM: Pairs = Pairs { word: "form", entry: "field" };
 
 impl Parser<'_> {
+    pub(super) fn chunk(&mut self, cursor: &mut Cursor, span: Span) -> Result<TermKind> {
+        if !self.sends {
+            return Err(Error::new(
+                span,
+                "`chunk` works only in `send`; `http` joins a request's chunks for `body`, and `take 4` is any \
+                 4 bytes",
+            ));
+        }
+        if !cfg!(feature = "http") {
+            self.errors.push(needs_feature(span, "chunk", "http"));
+        }
+        self.frame(cursor, span, Frame::Chunk)
+    }
+
     pub(super) fn http(&mut self, cursor: &mut Cursor, span: Span) -> Result<TermKind> {
         if !cfg!(feature = "http") {
             self.errors.push(needs_feature(span, "http", "http"));
@@ -35,14 +60,25 @@ impl Parser<'_> {
                  constant"
             )));
         }
-        let has_first_line: bool = begins_term(cursor) && !at_bare_part(cursor);
+        let has_first_line: bool = begins_term(cursor) && !at_bare_part(cursor) && !at_json(cursor);
         let first_line: Option<Vec<Term>> = has_first_line.then(|| self.content(cursor)).transpose()?;
+        let query: Option<Vec<Header>> = self.pairs(cursor, &QUERY)?;
         let headers: Vec<Header> = self.headers(cursor)?;
-        if is_head && cursor.at_word("body") {
+        if is_head && (cursor.at_word("body") || cursor.at_word("form") || at_json(cursor)) {
             let fix: &str = "leave `head` out, or receive the body in a later step";
             self.errors.add(cursor.span(), format!("`http head` stops before the body; {fix}"));
         }
-        Ok(TermKind::Request(Request { is_head, first_line, headers, body: self.http_body(cursor)? }))
+        let form: Option<Vec<Header>> = self.pairs(cursor, &FORM)?;
+        let body: Option<Vec<Term>> = if form.is_none() { self.http_body(cursor)? } else { None };
+        if cursor.at_word("chunked") {
+            return Err(cursor.error(
+                "`chunked` works only in `send`; a pattern takes a body in chunks as it does any other, so remove it",
+            ));
+        }
+        if at_json(cursor) {
+            return Err(cursor.error(format!("unexpected `json`; {}", habits::HTTP_PARTS)));
+        }
+        Ok(TermKind::Request(Request { is_head, first_line, query, headers, form, body }))
     }
 
     fn response(&mut self, cursor: &mut Cursor) -> Result<TermKind> {
@@ -61,14 +97,29 @@ impl Parser<'_> {
                 .because(span, "this is the status"));
         }
         let headers: Vec<Header> = self.headers(cursor)?;
-        Ok(TermKind::Response(Response {
-            status,
-            headers,
-            body: self.http_body(cursor)?.unwrap_or_default(),
-        }))
+        let is_json: bool = at_json(cursor);
+        let is_chunked: bool = cursor.eat_word("chunked");
+        let body: Option<Vec<Term>> = if is_chunked { None } else { self.http_body(cursor)? };
+        let fault: &str = match cursor.word().as_deref() {
+            Some("body" | "json" | "chunked") if is_chunked || body.is_some() => {
+                "a response has one of `body`, `json` and `chunked`; the content of a chunked one follows it, \
+                 as in `http 200 chunked, chunk \"a\", chunk \"\"`"
+            }
+            Some("chunk") => "write `chunked` and a comma before the chunks: `http 200 chunked, chunk \"a\"`",
+            Some("query" | "form") => "this part works only in patterns; write `body \"a=1&b=2\"`",
+            _ => {
+                let body: Vec<Term> = body.unwrap_or_default();
+                return Ok(TermKind::Response(Response { status, headers, body, is_json, is_chunked }));
+            }
+        };
+        Err(cursor.error(fault))
     }
 
+    /// `body X`, or `json` and what follows it.
     fn http_body(&mut self, cursor: &mut Cursor) -> Result<Option<Vec<Term>>> {
+        if at_json(cursor) {
+            return self.content(cursor).map(Some);
+        }
         let span: Span = cursor.span();
         if !cursor.eat_word("body") {
             return Ok(None);
@@ -82,17 +133,25 @@ impl Parser<'_> {
         self.content(cursor).map(Some)
     }
 
-    fn headers(&mut self, cursor: &mut Cursor) -> Result<Vec<Header>> {
-        if !cursor.eat_word("headers") {
-            return Ok(Vec::new());
+    pub(super) fn headers(&mut self, cursor: &mut Cursor) -> Result<Vec<Header>> {
+        self.pairs(cursor, &HEADERS).map(Option::unwrap_or_default)
+    }
+
+    fn pairs(&mut self, cursor: &mut Cursor, part: &Pairs) -> Result<Option<Vec<Header>>> {
+        let word: &str = part.word;
+        if !cursor.eat_word(word) {
+            return Ok(None);
         }
         let braces: Group = cursor.eat_group(Delimiter::Brace).ok_or_else(|| {
-            cursor.error("`headers` takes names and values in braces: `headers { \"name\": \"value\" }`")
+            cursor.error(format!(
+                "`{word}` takes names and values in braces: `{word} {{ \"name\": \"value\" }}`"
+            ))
         })?;
-        let (mut inside, mut headers) = (Cursor::inside(&braces), Vec::new());
+        let mut inside: Cursor = Cursor::inside(&braces);
+        let mut headers: Vec<Header> = Vec::new();
         // A mistake stays inside the braces, so that the rest of the step is still read as its own.
         while !inside.is_empty() {
-            match self.header(&mut inside) {
+            match self.pair(&mut inside, part) {
                 Ok(header) => headers.extend(header),
                 Err(error) => {
                     self.errors.push(error);
@@ -103,23 +162,24 @@ impl Parser<'_> {
                 }
             }
         }
-        Ok(headers)
+        Ok(Some(headers))
     }
 
     /// `"name": X` and any comma after it. `None` if the mistake in its name has been reported.
-    fn header(&mut self, cursor: &mut Cursor) -> Result<Option<Header>> {
+    fn pair(&mut self, cursor: &mut Cursor, Pairs { word, entry }: &Pairs) -> Result<Option<Header>> {
         let span: Span = cursor.span();
         let is_bare: bool =
             !is_punct(cursor.ahead(2), ':') && [':', '-'].iter().any(|&c| is_punct(cursor.ahead(1), c));
         if cursor.word().is_some() && is_bare {
-            return Err(cursor.error("a header's name goes in quotes, or in parentheses if it is a variable"));
+            return Err(cursor
+                .error(format!("a {entry}'s name goes in quotes, or in parentheses if it is a variable")));
         }
-        let name: Option<Value<Vec<u8>>> = self.bytes(cursor, span, "`headers` takes each name")?;
+        let name: Option<Value<Vec<u8>>> = self.bytes(cursor, span, &format!("`{word}` takes each name"))?;
         let extent: Extent = cursor.extent(span);
         if !cursor.eat(':') || !begins_term(cursor) {
             return Err(Error::new(
                 extent,
-                "a header is written `\"name\": value`, with a term as its value",
+                format!("a {entry} is written `\"name\": value`, with a term as its value"),
             ));
         }
         if self.sends && cursor.at_word("none") {
@@ -130,15 +190,27 @@ impl Parser<'_> {
         if !cursor.eat(',') && !cursor.is_empty() {
             let fix: &str = "a value of several terms goes in brackets, as in `[\"Bearer \", ..]`";
             return Err(
-                cursor.error(format!("expected `,` after this header, found {}; {fix}", cursor.found()))
+                cursor.error(format!("expected `,` after this {entry}, found {}; {fix}", cursor.found()))
             );
         }
         Ok(name.map(|name| Header { extent, name, value }))
     }
 }
 
-/// Whether `headers` or `body` is next, even if it lacks its operand.
+/// Whether the word of a part is next, even if it lacks its operand.
 fn at_bare_part(cursor: &Cursor) -> bool {
-    (cursor.at_word("headers") || cursor.at_word("body"))
-        && (cursor.ahead(1).is_none() || is_punct(cursor.ahead(1), ';'))
+    ["query", "form", "chunked"].iter().any(|word| cursor.at_word(word))
+        || ((cursor.at_word("headers") || cursor.at_word("body"))
+            && (cursor.ahead(1).is_none() || is_punct(cursor.ahead(1), ';')))
+}
+
+/// Whether `json` or `name @ json` is next, and no macro call or further name of that spelling.
+fn at_json(cursor: &mut Cursor) -> bool {
+    if !(is_punct(cursor.ahead(1), '@') && is_word(cursor.ahead(2), "json")) {
+        return cursor.at_word("json");
+    }
+    cursor.position += 2;
+    let is_term: bool = cursor.at_word("json");
+    cursor.position -= 2;
+    is_term
 }

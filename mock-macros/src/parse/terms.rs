@@ -117,6 +117,7 @@ impl Parser<'_> {
             "decode" => self.coded(cursor, span, ArgKind::Decoder),
             "encode" => self.coded(cursor, span, ArgKind::Encoder),
             "http" => self.http(cursor, span),
+            "chunk" => self.chunk(cursor, span),
             "json" => self.json(cursor, span),
             _ => self.regex(cursor, span),
         }

@@ -55,7 +55,7 @@ pub(super) const OPTIONS: [&str; 12] = [
     "capacity",
     "tls",
 ];
-const TERMS: [&str; 13] = [
+const TERMS: [&str; 14] = [
     "hex",
     "line",
     "netstring",
@@ -69,6 +69,7 @@ const TERMS: [&str; 13] = [
     "decode",
     "encode",
     "http",
+    "chunk",
 ];
 
 /// Words from other libraries and from habit, each with what to do here.
@@ -100,10 +101,14 @@ const OTHER_STEPS: &Advice = &[
     (&["accept", "listen"], "remove it, since each `conn` block accepts its connection"),
 ];
 const OTHER_TERMS: &Advice = &[
-    (&["bytes", "chunk", "skip"], "write `take 4` for any 4 bytes, or `hex \"0a 0b\"` for given ones"),
+    (&["bytes", "skip"], "write `take 4` for any 4 bytes, or `hex \"0a 0b\"` for given ones"),
     (&["any", "rest", "_"], "write `..` for all the rest, `take 1` for one byte, or `line` for any line"),
     (&["int", "number", "digits", "dec"], "write `decimal` for digits, or a format such as `u16be`"),
     (&["ignore_case", "icase", "caseless"], "write `nocase`"),
+    (
+        &["query", "form"],
+        "it is a part of an `http` pattern, as in `http \"GET /find\" query { \"q\": \"a\" }`",
+    ),
     (&["byte"], "write `u8`"),
     (&["file"], "write `include_bytes!(\"reply.bin\")`, or `(std::fs::read(path)?)`"),
     (&["crlf"], "write `\"\\r\\n\"`, or put `line` before the text"),
@@ -137,7 +142,8 @@ pub(super) fn ends_term(cursor: &Cursor) -> bool {
         }
         next => next.is_some(),
     };
-    has_operand && ["times", "headers", "body"].iter().any(|word| cursor.at_word(word))
+    (has_operand && ["times", "headers", "body"].iter().any(|word| cursor.at_word(word)))
+        || (cursor.precedes_braces() && (cursor.at_word("query") || cursor.at_word("form")))
 }
 
 /// Whether a term could begin here, and not the next step.

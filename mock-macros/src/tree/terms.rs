@@ -53,8 +53,9 @@ impl TermKind {
             Self::Headed(headed) => {
                 [&headed.before, &headed.after].into_iter().chain(&headed.content).collect()
             }
-            Self::Request(Request { first_line, headers, body, .. }) => {
-                first_line.iter().chain(headers.iter().flat_map(|header| &header.value)).chain(body).collect()
+            Self::Request(request) => {
+                let values = request.pairs().flat_map(|pair| &pair.value);
+                request.first_line.iter().chain(values).chain(&request.body).collect()
             }
             Self::Response(Response { headers, body, .. }) => {
                 headers.iter().flat_map(|header| &header.value).chain([body]).collect()
@@ -80,8 +81,18 @@ pub(crate) struct Headed {
 pub(crate) struct Request {
     pub(crate) is_head: bool,
     pub(crate) first_line: Option<Vec<Term>>,
+    pub(crate) query: Option<Vec<Header>>,
     pub(crate) headers: Vec<Header>,
+    /// It has this or a `body`, and not both.
+    pub(crate) form: Option<Vec<Header>>,
     pub(crate) body: Option<Vec<Term>>,
+}
+
+impl Request {
+    /// The entries of its query, its headers and its form.
+    pub(crate) fn pairs(&self) -> impl Iterator<Item = &Header> {
+        self.query.iter().flatten().chain(&self.headers).chain(self.form.iter().flatten())
+    }
 }
 
 /// `http` in data.
@@ -89,8 +100,12 @@ pub(crate) struct Response {
     pub(crate) status: Value<i128>,
     pub(crate) headers: Vec<Header>,
     pub(crate) body: Vec<Term>,
+    /// Its body is written as `json` alone, which brings a content type.
+    pub(crate) is_json: bool,
+    pub(crate) is_chunked: bool,
 }
 
+/// A header, or an entry of a query or a form.
 pub(crate) struct Header {
     /// Where the name is written.
     pub(crate) extent: Extent,
@@ -108,6 +123,7 @@ pub(crate) enum Frame {
         adjustment: Value<i128>,
         negated: bool,
     },
+    Chunk,
     /// `decode`, with the index of its parser among the step's arguments.
     Decoded(usize),
     /// `encode`, with the index of its function.

@@ -18,6 +18,8 @@ pub(super) fn part(part: &Part) -> String {
         Part::FirstLine => "the first line".into(),
         Part::Header(name) => header(name),
         Part::Body => "the body".into(),
+        Part::Query(key) => format!("the query's key {}", excerpt(key, 60)),
+        Part::Form(key) => format!("the form's key {}", excerpt(key, 60)),
     }
 }
 
@@ -26,8 +28,8 @@ pub(super) fn flaw(flaw: &Flaw) -> String {
     let ambiguous = |why: &str| format!("the request's length is ambiguous: {why}");
     match flaw {
         Flaw::Differs(which, ..) => format!("{} differs", part(which)),
-        Flaw::MissingHeader(name) => format!("{} is missing", header(name)),
-        Flaw::UnwantedHeader(name) => format!("{} is there, but the pattern says `none`", header(name)),
+        Flaw::Missing(which) => format!("{} is missing", part(which)),
+        Flaw::Unwanted(which) => format!("{} is there, but the pattern says `none`", part(which)),
         Flaw::Method => malformed("the first line begins with a method and one space"),
         Flaw::Target => malformed("the first line needs a target in visible UTF-8, a space and a version"),
         Flaw::Version => malformed("the version is neither HTTP/1.0 nor HTTP/1.1"),

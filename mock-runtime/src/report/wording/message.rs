@@ -53,7 +53,7 @@ fn explain(text: Description, message: &Message, mismatch: &Mismatch) -> Descrip
         #[cfg(feature = "http")]
         Reason::Http(start, flaw) => match flaw {
             Flaw::Differs(part, difference) => explain_part(text, &http::part(part), difference),
-            Flaw::MissingHeader(_) | Flaw::UnwantedHeader(_) => text.fact("reason", &http::flaw(flaw)),
+            Flaw::Missing(_) | Flaw::Unwanted(_) => text.fact("reason", &http::flaw(flaw)),
             _ => text.fact("reason", &http::flaw(flaw)).with(compare(
                 message,
                 at,

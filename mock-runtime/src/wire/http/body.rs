@@ -78,6 +78,10 @@ impl Body {
         self.source.content(view.from(self.start))
     }
 
+    pub(super) fn start(&self) -> usize {
+        self.start
+    }
+
     pub(super) fn stage(&self) -> Stage {
         match &self.source {
             Source::Length(length) => Stage::Body(*length),

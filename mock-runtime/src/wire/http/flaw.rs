@@ -21,14 +21,18 @@ pub(crate) enum Part {
     FirstLine,
     Header(Vec<u8>),
     Body,
+    /// The value of this key in the query.
+    Query(Vec<u8>),
+    /// The value of this key in a form.
+    Form(Vec<u8>),
 }
 
 /// Why a request does not match.
 #[derive(Clone)]
 pub(crate) enum Flaw {
     Differs(Part, Difference),
-    MissingHeader(Vec<u8>),
-    UnwantedHeader(Vec<u8>),
+    Missing(Part),
+    Unwanted(Part),
     Method,
     Target,
     Version,

@@ -9,12 +9,15 @@ mod chunks;
 mod fields;
 mod first_line;
 mod flaw;
+mod form;
 mod framing;
+mod head;
 mod part;
 mod request;
 mod response;
 mod syntax;
 
 pub(crate) use flaw::{Flaw, LONGEST, Limit, MOST_HEADERS, Misfit, Part, Stage};
+pub(super) use head::{Headers, names, write_head};
 pub use request::Request;
 pub use response::Response;

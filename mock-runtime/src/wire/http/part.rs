@@ -5,9 +5,13 @@ use std::borrow::Cow;
 use super::flaw::{Flaw, Part};
 use super::syntax::flawed;
 use crate::wire::extension::Scope;
+use crate::wire::operand::Data;
 use crate::wire::outcome::{Difference, Halt, View};
 use crate::wire::sequence::Sequence;
 use crate::wire::term::Term;
+
+/// Names, each with what some value of that name matches, or with nothing if there must be none.
+pub(super) type Wanted = &'static [(Data, Option<&'static [Term]>)];
 
 /// The view of a part's bytes, with offsets of its own. `reading` is how the request around it stands.
 pub(super) fn view_of<'a, T>(
@@ -27,21 +31,25 @@ pub(super) fn blame(difference: Option<Difference>, part: Part, start: usize) ->
 }
 
 /// Matches the first of the values that fits, each of which comes with its offset. If none does, it blames
-/// the closest. `false` if there are no values.
+/// the closest. That there are none shows at the offset `end`.
 pub(super) fn first_fit(
     terms: &'static [Term],
     values: &mut dyn Iterator<Item = (usize, Cow<'_, [u8]>)>,
     part: &dyn Fn() -> Part,
+    end: usize,
     scope: &mut Scope<'_>,
-) -> Result<bool, Halt> {
+) -> Result<(), Halt> {
     let captured: usize = scope.captures.len();
     let mut closest: Option<(usize, Difference)> = None;
     for (start, value) in values {
-        let Some(difference) = Sequence::compare_whole(terms, &value, scope)? else { return Ok(true) };
+        let Some(difference) = Sequence::compare_whole(terms, &value, scope)? else { return Ok(()) };
         closest = closest
             .filter(|(_, closest)| closest.mismatch.at >= difference.mismatch.at)
             .or(Some((start, difference)));
         scope.captures.truncate(captured);
     }
-    closest.map_or(Ok(false), |(start, difference)| Err(flawed(start, Flaw::Differs(part(), difference))))
+    Err(match closest {
+        Some((start, difference)) => flawed(start, Flaw::Differs(part(), difference)),
+        None => flawed(end, Flaw::Missing(part())),
+    })
 }

@@ -8,8 +8,9 @@ use super::capture::Received;
 use super::fields::{Field, Fields};
 use super::first_line::FirstLine;
 use super::flaw::{Flaw, Misfit, Part, Stage};
+use super::form;
 use super::framing::Framing;
-use super::part::{blame, first_fit, view_of};
+use super::part::{Wanted, blame, first_fit, view_of};
 use super::syntax::flawed;
 use crate::wire::arg::{Arg, Value};
 use crate::wire::capture::{Capture, Captured};
@@ -24,8 +25,12 @@ use crate::wire::term::{Term, check_args};
 pub struct Request {
     /// What the method, a space and the target match.
     pub first_line: &'static [Term],
-    /// Names, each with what some header of that name matches, or with nothing if there must be none.
-    pub headers: &'static [(Data, Option<&'static [Term]>)],
+    /// What the query must have. With one, `first_line` stops before the `?`.
+    pub query: Option<Wanted>,
+    /// What the headers must have.
+    pub headers: Wanted,
+    /// What the body must have as a form.
+    pub form: Option<Wanted>,
     /// What the body matches, unless it is left to later steps.
     pub body: Option<&'static [Term]>,
     /// Whether an `http::Request` is to be made of it.
@@ -56,6 +61,7 @@ impl Extension for Request {
             start,
             line: FirstLine::default(),
             subject: Sequence::new(self.first_line, 0, true),
+            path: Path::Open(0),
             fields: None,
             framing: Framing::default(),
             body: None,
@@ -67,6 +73,9 @@ impl Extension for Request {
             if matches!(name, Data::Arg(_)) && http::HeaderName::from_bytes(name.get(args)).is_err() {
                 return Err(BadValue::Http(Misfit::Name(name.get(args).to_vec())));
             }
+            check_args(value.unwrap_or_default(), args)?;
+        }
+        for &(_, value) in self.query.into_iter().chain(self.form).flatten() {
             check_args(value.unwrap_or_default(), args)?;
         }
         check_args(self.first_line, args)?;
@@ -91,6 +100,7 @@ struct Reading {
     start: usize,
     line: FirstLine,
     subject: Sequence,
+    path: Path,
     /// Once the first line has matched.
     fields: Option<Fields>,
     framing: Framing,
@@ -98,11 +108,21 @@ struct Reading {
     body: Option<Body>,
 }
 
+/// How a pattern with a `query` stands in the first line. Offsets count from the method.
+#[derive(Clone, Copy)]
+enum Path {
+    /// No `?` comes before this offset.
+    Open(usize),
+    EndsAt(usize),
+    /// The query has matched too.
+    Done,
+}
+
 impl Search for Reading {
     fn advance(&mut self, view: &View<'_>, scope: &mut Scope<'_>) -> Result<Found, Halt> {
         let bytes: &[u8] = view.from(self.start);
         let view = View { bytes, base: 0, closed: false, declared_end: None, before_cr: false, ..*view };
-        match self.read(&view, scope) {
+        match self.read(&view, scope).and_then(|length| self.form(&view, scope).map(|()| length)) {
             Ok(length) => {
                 let (method, _) = self.line.method_and_target(bytes);
                 scope.request = Some(LastRequest { is_connect: method == b"CONNECT" });
@@ -147,9 +167,31 @@ impl Reading {
     fn first_line(&mut self, view: &View<'_>, scope: &mut Scope<'_>) -> Result<usize, Halt> {
         let outcome: Result<usize, Halt> = self.line.advance(view.bytes);
         let (range, is_whole) = self.line.subject();
-        let subject: View<'_> = view_of(view.between(range.start, range.end), is_whole, &outcome, view);
+        let bytes: &[u8] = view.between(range.start, range.end);
+        if let (Path::Open(scanned), Some(_)) = (self.path, self.term.query) {
+            let mark: Option<usize> = memchr::memchr(b'?', bytes.get(scanned..).unwrap_or_default());
+            self.path = mark.map_or(Path::Open(bytes.len()), |mark| Path::EndsAt(scanned + mark));
+        }
+        let end: usize = match self.path {
+            Path::Open(_) => bytes.len(),
+            Path::EndsAt(end) => end,
+            Path::Done => return outcome,
+        };
+        let subject: View<'_> = view_of(&bytes[..end], is_whole || end < bytes.len(), &outcome, view);
+        let subject = View { decisive: subject.decisive || end < bytes.len(), ..subject };
         blame(self.subject.compare(&subject, scope)?, Part::FirstLine, range.start)?;
+        if let (Some(wanted), true) = (self.term.query, is_whole) {
+            let query: &[u8] = bytes.get(end + 1..).unwrap_or_default();
+            form::check(wanted, query, range.end - query.len(), Part::Query, scope)?;
+            self.path = Path::Done;
+        }
         outcome
+    }
+
+    /// Judges the body of a request that is whole.
+    fn form(&self, view: &View<'_>, scope: &mut Scope<'_>) -> Result<(), Halt> {
+        let (Some(wanted), Some(body)) = (self.term.form, &self.body) else { return Ok(()) };
+        form::check(wanted, body.content(view), body.start(), Part::Form, scope)
     }
 
     fn headers(
@@ -174,7 +216,10 @@ impl Reading {
         }
         for &(name, value) in self.term.headers {
             if let Some(terms) = value {
-                find_header((name.get(scope.args), terms), fields.whole(), end - 1, view, scope)?;
+                let name: &[u8] = name.get(scope.args);
+                let named = fields.whole().iter().filter(|field| field.is_named(name, view.bytes));
+                let mut values = named.map(|field| (field.start(), field.value(view.bytes).into()));
+                first_fit(terms, &mut values, &|| Part::Header(name.to_vec()), end - 1, scope)?;
             }
         }
         Ok(end)
@@ -184,7 +229,7 @@ impl Reading {
     fn check_name(&self, field: &Field, bytes: &[u8], args: &[Arg<'_>]) -> Result<(), Halt> {
         for (name, value) in self.term.headers {
             if value.is_none() && field.is_named(name.get(args), bytes) {
-                return Err(flawed(field.start(), Flaw::UnwantedHeader(name.get(args).to_vec())));
+                return Err(flawed(field.start(), Flaw::Unwanted(Part::Header(name.get(args).to_vec()))));
             }
         }
         Ok(())
@@ -195,18 +240,4 @@ impl Reading {
         let body: &[u8] = self.body.as_ref().map_or(&[], |body| body.content(view));
         Captured::Value(Arc::new(Received::new(&self.line, fields, view.bytes, body)))
     }
-}
-
-/// Matches the first header of this name whose value fits. That there is none shows `at` the end of the head.
-fn find_header(
-    (name, terms): (&[u8], &'static [Term]),
-    fields: &[Field],
-    at: usize,
-    view: &View<'_>,
-    scope: &mut Scope<'_>,
-) -> Result<(), Halt> {
-    let named = fields.iter().filter(|field| field.is_named(name, view.bytes));
-    let mut values = named.map(|field| (field.start(), field.value(view.bytes).into()));
-    let is_there: bool = first_fit(terms, &mut values, &|| Part::Header(name.to_vec()), scope)?;
-    if is_there { Ok(()) } else { Err(flawed(at, Flaw::MissingHeader(name.to_vec()))) }
 }
