@@ -32,7 +32,8 @@
 //! | Feature | Adds |
 //! |---|---|
 //! | `json`, `regex` | The terms of those names. |
-//! | `http` | The term `http`, for HTTP/1 requests and responses, and the crate `http` as a module. |
+//! | `http` | The terms `http` and `chunk`, for HTTP/1 requests and responses, and the crate `http` as a module. |
+//! | `ws` | The term `ws`, for [WebSocket](docs::websocket). It turns on `http`. |
 //! | `codec` | `Conn::decode` and `Conn::encode`, for `tokio_util` codecs. |
 //! | `tls-ring`, `tls-aws-lc` | `starttls` and the module `tls`. Pick the provider that your client uses. |
 //! | `sweep` | `Sweep`, which replays a script with a fault at every byte. |
@@ -47,6 +48,7 @@
         feature = "record",
         feature = "regex",
         feature = "sweep",
+        feature = "ws",
         feature = "__tls"
     )),
     allow(dead_code, unused_imports)

@@ -37,6 +37,8 @@ pub mod table {
     pub use crate::wire::json::Json;
     #[cfg(feature = "regex")]
     pub use crate::wire::regex::Regex;
+    #[cfg(feature = "ws")]
+    pub use crate::wire::ws::{Accept, Incoming, Opcode, Outgoing};
     pub use crate::wire::{Data, Frame, Int, Number, Term};
 }
 

@@ -62,7 +62,7 @@ fn gets_length_zero(term: &Term) -> bool {
 }
 
 fn begins_response(term: &Term, args: &[Arg]) -> bool {
-    matches!(term.kind, TermKind::Response(_)) || begins_with(term, "HTTP/", args)
+    matches!(term.kind, TermKind::Response(_) | TermKind::Accept(_)) || begins_with(term, "HTTP/", args)
 }
 
 /// `None` if the pattern says nothing about the last request.

@@ -51,7 +51,7 @@ fn own_args(term: &TermKind) -> Vec<usize> {
         | TermKind::Take(Value::Arg(arg))
         | TermKind::Int(_, Some(Value::Arg(arg)))
         | TermKind::Frame(Frame::Prefixed { adjustment: Value::Arg(arg), .. }, _)
-        | TermKind::Frame(Frame::Decoded(arg), _)
+        | TermKind::Frame(Frame::Decoded(arg) | Frame::Ws { code: Some(Value::Arg(arg)), .. }, _)
         | TermKind::Json { value: Some(arg), .. }
         | TermKind::Parse(arg) => vec![*arg],
         TermKind::Headed(headed) => own_args(&TermKind::Frame(headed.frame.clone(), None)),

@@ -1,9 +1,9 @@
 //! Data that cannot be sent.
 
-use super::http;
 use super::sizes::fits;
+use super::{http, ws};
 use crate::error::Errors;
-use crate::tree::{Frame, Term, TermKind};
+use crate::tree::{Frame, Response, Term, TermKind};
 
 pub(super) fn data(terms: &[Term], errors: &mut Errors) {
     for term in terms {
@@ -17,8 +17,9 @@ pub(super) fn data(terms: &[Term], errors: &mut Errors) {
         } else {
             term.kind.inner().into_iter().for_each(|inner| data(inner, errors));
             fits(term, errors);
-            if let TermKind::Response(response) = &term.kind {
-                http::response(response, errors);
+            ws::data(term, errors);
+            if let TermKind::Response(Response { headers, .. }) | TermKind::Accept(headers) = &term.kind {
+                http::sent_headers(headers, errors);
             }
         }
     }
@@ -49,6 +50,7 @@ fn unsendable(term: &TermKind) -> Option<String> {
             "bytes to encode",
             "write `encode (function) \"content\"`, or `(encode(value))` to call a function of that name",
         ),
+        TermKind::Frame(Frame::Ws { .. }, _) => return None,
         TermKind::Frame(_, None) => needs("frame's content", "put a term or `[term, term]` after it"),
         TermKind::Headed(headed) if headed.content.is_none() => {
             needs("frame's content", "put a term or `[term, term]` after it")
@@ -68,6 +70,7 @@ fn unsendable(term: &TermKind) -> Option<String> {
         | TermKind::Group(_)
         | TermKind::Request(_)
         | TermKind::Response(_)
+        | TermKind::Accept(_)
         | TermKind::Int(..)
         | TermKind::Frame(..)
         | TermKind::Json { .. }

@@ -1,7 +1,7 @@
 //! HTTP requests that can never match, and responses that cannot be written.
 
 use crate::error::{Error, Errors};
-use crate::tree::{Frame, Header, Request, Response, Term, TermKind, Value, ungrouped};
+use crate::tree::{Frame, Header, Request, Term, TermKind, Value, ungrouped};
 
 pub(super) fn request(request: &Request, errors: &mut Errors) {
     let head = request.first_line.iter().chain(request.headers.iter().flat_map(|header| &header.value));
@@ -33,10 +33,10 @@ pub(super) fn request(request: &Request, errors: &mut Errors) {
     }
 }
 
-pub(super) fn response(response: &Response, errors: &mut Errors) {
+pub(super) fn sent_headers(headers: &[Header], errors: &mut Errors) {
     let message: &str =
         "a header cannot have a line break; remove it, or write a malformed response with plain `send`";
-    for header in &response.headers {
+    for header in headers {
         if matches!(&header.name, Value::Fixed(name) if has_line_break(name)) {
             errors.add(header.extent, message);
         }
@@ -53,9 +53,10 @@ fn has_line_break(bytes: &[u8]) -> bool {
 /// The first term that spells out a line break.
 fn line_break(terms: &[Term]) -> Option<&Term> {
     terms.iter().find_map(|term| match &term.kind {
-        TermKind::Frame(Frame::Line | Frame::Chunk, _) | TermKind::Request(_) | TermKind::Response(_) => {
-            Some(term)
-        }
+        TermKind::Frame(Frame::Line | Frame::Chunk, _)
+        | TermKind::Request(_)
+        | TermKind::Response(_)
+        | TermKind::Accept(_) => Some(term),
         TermKind::Frame(frame, _) if frame.is_coded() => None,
         TermKind::Until(Value::Fixed(bytes)) | TermKind::Masked(bytes, _) => {
             has_line_break(bytes).then_some(term)

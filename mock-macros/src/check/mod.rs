@@ -18,6 +18,7 @@ mod sizes;
 mod standing;
 mod states;
 pub(crate) mod warnings;
+mod ws;
 
 pub(crate) use server::server;
 pub(crate) use states::machine;

@@ -19,6 +19,9 @@ impl Atom<'_> {
     fn covers(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Letter(letter), Self::Byte(byte)) => byte.eq_ignore_ascii_case(letter),
+            (Self::Open(Frame::Ws { kind, code: None }), Self::Open(Frame::Ws { kind: other, .. })) => {
+                kind == other
+            }
             (Self::Request(true), Self::Request(_)) => true,
             _ => self == other,
         }
@@ -35,7 +38,7 @@ impl<'a> Outline<'a> {
     pub(super) fn of(terms: &'a [Term]) -> Self {
         let mut atoms = Vec::new();
         let is_whole = match terms {
-            [Term { kind: TermKind::Frame(frame @ Frame::Line, content), .. }] => {
+            [Term { kind: TermKind::Frame(frame @ (Frame::Line | Frame::Ws { .. }), content), .. }] => {
                 atoms.push(Atom::Open(frame));
                 Self::extend_line(&mut atoms, content.as_deref())
             }

@@ -1,7 +1,7 @@
 //! Patterns that can never match or that check nothing.
 
 use super::sizes::{fits, least_size};
-use super::{captures, http, numbers};
+use super::{captures, http, numbers, ws};
 use crate::error::{Error, Errors};
 use crate::tree::{Arg, Frame, Term, TermKind, Value, ungrouped};
 
@@ -19,6 +19,7 @@ pub(super) fn pattern(terms: &[Term], args: &[Arg], whole: bool, errors: &mut Er
         errors.add(first.extent, format!("this pattern is empty, so it checks nothing; {fix}"));
     }
     sequence(terms, Around { frame: whole, ..Around::default() }, errors);
+    ws::pattern(terms, true, errors);
     numbers::check(terms, whole, errors);
     captures::check(terms, args, errors);
 }

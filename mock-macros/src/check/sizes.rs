@@ -22,7 +22,7 @@ pub(super) fn least_size(term: &Term) -> (i128, bool) {
     }
 }
 
-fn total(terms: &[Term]) -> (i128, bool) {
+pub(super) fn total(terms: &[Term]) -> (i128, bool) {
     terms.iter().map(least_size).fold((0, true), |sum, term| (sum.0 + term.0, sum.1 && term.1))
 }
 

@@ -49,6 +49,21 @@ fn write_term(term: &Term, sends: bool, f: &mut Formatter<'_>) -> fmt::Result {
         TermKind::Int(format, value) => {
             write!(f, "Term::Int({}, {})", int(*format), optional(value.as_ref().map(number)))
         }
+        TermKind::Frame(Frame::Ws { kind, code }, inner) => {
+            let opcode: String = kind[..1].to_uppercase() + &kind[1..];
+            let head: String =
+                format!("opcode: Opcode::{opcode}, code: {}", optional(code.as_ref().map(number)));
+            if sends {
+                let inner = terms(inner.as_deref().unwrap_or_default(), true);
+                return write!(f, "Outgoing::term(&Outgoing {{ {head}, content: {inner} }})");
+            }
+            let inner = content(inner.as_deref(), false);
+            write!(
+                f,
+                "Incoming::term(&Incoming {{ {head}, content: {inner}, captured: {} }})",
+                term.capture.is_some()
+            )
+        }
         TermKind::Frame(kind, inner) => write_frame(kind, &content(inner.as_deref(), sends), f),
         TermKind::Headed(headed) => {
             let (header, inner) = (terms(&headed.after, sends), content(headed.content.as_deref(), sends));
@@ -85,6 +100,7 @@ fn write_term(term: &Term, sends: bool, f: &mut Formatter<'_>) -> fmt::Result {
             response.is_json,
             response.is_chunked
         ),
+        TermKind::Accept(own) => write!(f, "Accept::term(&Accept {{ headers: {} }})", headers(own, true)),
         TermKind::Rest | TermKind::Invalid => f.write_str("Term::Rest"),
     }
 }
@@ -105,6 +121,8 @@ fn write_frame(frame: &Frame, content: &dyn Display, f: &mut Formatter<'_>) -> f
             f,
             "Term::Headed(Frame::Prefixed(Int::Text(16), Number::Fixed(0)), &[{CRLF}], {content}), {CRLF}"
         ),
+        // It has been written as a term of its own.
+        Frame::Ws { .. } => Ok(()),
         Frame::Decoded(index) => write!(f, "Term::Decode({index}, {content})"),
         Frame::Encoded(index) => write!(f, "Term::Encode({index}, {content})"),
     }

@@ -69,7 +69,7 @@ impl Parser<'_> {
         self.frame(cursor, span, frame)
     }
 
-    pub(super) fn optional_content(&mut self, cursor: &mut Cursor, span: Span) -> Result<Option<Vec<Term>>> {
+    fn optional_content(&mut self, cursor: &mut Cursor, span: Span) -> Result<Option<Vec<Term>>> {
         // Braces at the end of a step are no arm's body.
         if cursor.at_group(Delimiter::Brace) && is_punct(cursor.ahead(1), ';') {
             return Err(cursor.error("a frame's terms go in square brackets: `[term, term]`"));

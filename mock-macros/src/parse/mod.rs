@@ -32,6 +32,7 @@ mod terms;
 mod text;
 mod values;
 mod vocabulary;
+mod ws;
 
 use proc_macro2::{Span, TokenStream};
 

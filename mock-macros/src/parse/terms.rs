@@ -118,6 +118,7 @@ impl Parser<'_> {
             "encode" => self.coded(cursor, span, ArgKind::Encoder),
             "http" => self.http(cursor, span),
             "chunk" => self.chunk(cursor, span),
+            "ws" => self.ws(cursor, span),
             "json" => self.json(cursor, span),
             _ => self.regex(cursor, span),
         }

@@ -55,7 +55,7 @@ pub(super) const OPTIONS: [&str; 12] = [
     "capacity",
     "tls",
 ];
-const TERMS: [&str; 14] = [
+const TERMS: [&str; 15] = [
     "hex",
     "line",
     "netstring",
@@ -70,6 +70,7 @@ const TERMS: [&str; 14] = [
     "encode",
     "http",
     "chunk",
+    "ws",
 ];
 
 /// Words from other libraries and from habit, each with what to do here.
@@ -109,6 +110,7 @@ const OTHER_TERMS: &Advice = &[
         &["query", "form"],
         "it is a part of an `http` pattern, as in `http \"GET /find\" query { \"q\": \"a\" }`",
     ),
+    (&["websocket", "ping", "pong"], "for WebSocket, write `ws text`, `ws ping` or the like"),
     (&["byte"], "write `u8`"),
     (&["file"], "write `include_bytes!(\"reply.bin\")`, or `(std::fs::read(path)?)`"),
     (&["crlf"], "write `\"\\r\\n\"`, or put `line` before the text"),
@@ -250,7 +252,8 @@ pub(super) fn integer_fix(word: &str) -> Option<String> {
 pub(super) fn unknown_term(word: &str, has_operand: bool) -> String {
     let fix = advice(word, OTHER_TERMS)
         .or_else(|| integer_fix(word))
-        .or_else(|| guess(word, &TERMS))
+        // Any name of one or two letters is near `ws`.
+        .or_else(|| guess(word, &TERMS).filter(|_| word.len() > 2))
         .or_else(|| guess(word, &["eof"]));
     let is_no_variable = has_operand || ["_", "eof", "close"].contains(&word) || integer_fix(word).is_some();
     match (fix, is_no_variable) {

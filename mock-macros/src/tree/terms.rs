@@ -42,6 +42,8 @@ pub(crate) enum TermKind {
     Parse(usize),
     Request(Request),
     Response(Response),
+    /// `ws accept`.
+    Accept(Vec<Header>),
     Invalid,
 }
 
@@ -60,6 +62,7 @@ impl TermKind {
             Self::Response(Response { headers, body, .. }) => {
                 headers.iter().flat_map(|header| &header.value).chain([body]).collect()
             }
+            Self::Accept(headers) => headers.iter().flat_map(|header| &header.value).collect(),
             _ => Vec::new(),
         };
         lists.into_iter().map(Vec::as_slice).collect()
@@ -124,6 +127,11 @@ pub(crate) enum Frame {
         negated: bool,
     },
     Chunk,
+    /// A WebSocket message of this kind, which is one of `WS_KINDS`. The content of a close is its reason.
+    Ws {
+        kind: &'static str,
+        code: Option<Value<i128>>,
+    },
     /// `decode`, with the index of its parser among the step's arguments.
     Decoded(usize),
     /// `encode`, with the index of its function.
@@ -131,6 +139,8 @@ pub(crate) enum Frame {
 }
 
 impl Frame {
+    pub(crate) const WS_KINDS: [&str; 5] = ["text", "binary", "ping", "pong", "close"];
+
     /// Whether its content is not on the wire as it is written.
     pub(crate) fn is_coded(&self) -> bool {
         matches!(self, Self::Decoded(_) | Self::Encoded(_))

@@ -1,8 +1,10 @@
-//! The part of a transcript that a report has room for.
+//! A transcript as text, and the part of it that a report has room for.
 
 use std::fmt::{self, Write};
 
-use super::transcript::{Event, Transcript};
+use super::transcript::{Event, LINE_WIDTH, Transcript};
+#[cfg(feature = "ws")]
+use super::unmasked::rows;
 use crate::text::count;
 
 const CONVERSATION_LIMIT: usize = 4096;
@@ -10,13 +12,29 @@ const FIRST_EVENTS: usize = 6;
 const LAST_EVENTS: usize = 18;
 const EVENT_WIDTH: usize = 72;
 
+#[cfg(not(feature = "ws"))]
+fn rows(events: &[Event], _: usize) -> Vec<Event> {
+    events.to_vec()
+}
+
+impl fmt::Display for Transcript {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for event in rows(self.events(), LINE_WIDTH) {
+            event.write(f, self.is_numbered(), LINE_WIDTH)?;
+            writeln!(f)?;
+        }
+        self.write_omissions(f)
+    }
+}
+
 /// `focus` is the connection that failed.
 pub(super) fn write_conversation(
     out: &mut String,
     transcript: &Transcript,
     focus: Option<usize>,
 ) -> fmt::Result {
-    let mut events: Vec<&Event> = transcript.events().iter().collect();
+    let rows: Vec<Event> = rows(transcript.events(), EVENT_WIDTH);
+    let mut events: Vec<&Event> = rows.iter().collect();
     if events.is_empty() {
         return Ok(());
     }

@@ -18,6 +18,7 @@ pub(crate) struct Log {
     omitted_bytes: usize,
     /// The step and kind whose further bytes continue the newest entry.
     open_for: Option<(u64, EventKind)>,
+    has_frames: bool,
 }
 
 struct Entry {
@@ -26,6 +27,7 @@ struct Entry {
     length: usize,
     /// The first bytes, followed by the last ones.
     bytes: Vec<u8>,
+    frames_from: Option<usize>,
 }
 
 impl Log {
@@ -42,12 +44,19 @@ impl Log {
         if is_new {
             self.recorded += 1;
             if self.recorded <= FIRST_ENTRIES + LAST_ENTRIES {
-                self.entries.push(Entry { when: (Duration::ZERO, 0), kind, length: 0, bytes: Vec::new() });
+                self.entries.push(Entry {
+                    when: (Duration::ZERO, 0),
+                    kind,
+                    length: 0,
+                    bytes: Vec::new(),
+                    frames_from: None,
+                });
             }
         }
         let newest: &mut Entry = &mut self.entries[slot(self.recorded - 1)];
         if is_new {
             self.omitted_bytes += newest.reuse(when(), kind);
+            newest.frames_from = if self.has_frames { Some(0) } else { None };
         }
         newest.extend(bytes);
     }
@@ -56,17 +65,31 @@ impl Log {
         self.open_for = None;
     }
 
+    /// Notes that all further bytes are WebSocket frames, as are the last `pending` ones that were received.
+    pub(crate) fn begin_frames(&mut self, mut pending: usize) {
+        self.has_frames = true;
+        self.end_event();
+        for nth in (0..self.recorded).rev().take(LAST_ENTRIES) {
+            let entry: &mut Entry = &mut self.entries[slot(nth)];
+            if pending > 0 && entry.kind == EventKind::Received {
+                entry.frames_from = Some(entry.length.saturating_sub(pending));
+                pending = pending.saturating_sub(entry.length);
+            }
+        }
+    }
+
     pub(crate) fn copy_events(&self, connection: usize, events: &mut Vec<Event>) {
         let omitted = self.recorded - self.entries.len();
         for position in 0..self.entries.len() {
             let entry = &self.entries[slot(position + if position < FIRST_ENTRIES { 0 } else { omitted })];
             let gap = entry.length - entry.bytes.len();
             let (head, tail) = entry.bytes.split_at(if gap > 0 { FIRST_BYTES } else { entry.length });
-            let event = Event::new(entry.when, connection, entry.kind, head);
+            let event = Event::new(entry.when, connection, entry.kind, head).with_frames(entry.frames_from);
             if position == FIRST_ENTRIES && omitted > 0 {
                 events.push(event.omission(omitted, self.omitted_bytes));
             }
-            let rest = (gap > 0).then(|| [event.omission(0, gap), event.end(tail)]);
+            let in_tail: Option<usize> = entry.frames_from.map(|from| from.saturating_sub(head.len() + gap));
+            let rest = (gap > 0).then(|| [event.omission(0, gap), event.end(tail).with_frames(in_tail)]);
             events.push(event);
             if let Some([omission, end]) = rest {
                 events.push(omission);

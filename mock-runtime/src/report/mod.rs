@@ -4,10 +4,14 @@ mod comparison;
 mod conversation;
 mod description;
 mod failure;
+#[cfg(feature = "ws")]
+mod frames;
 mod log;
 mod problem;
 mod render;
 mod transcript;
+#[cfg(feature = "ws")]
+mod unmasked;
 mod wording;
 
 pub use description::FailureKind;

@@ -47,6 +47,10 @@ pub struct Event {
     /// The bytes are the end of a message whose middle was left out.
     is_end: bool,
     omitted: Omitted,
+    /// The offset from which the bytes are WebSocket frames.
+    frames_from: Option<usize>,
+    /// What is displayed in place of the bytes.
+    caption: Option<String>,
 }
 
 /// How much was left out at an event.
@@ -59,7 +63,16 @@ struct Omitted {
 
 impl Event {
     pub(crate) fn new(when: (Duration, u64), connection: usize, kind: EventKind, bytes: &[u8]) -> Self {
-        Self { when, connection, kind, bytes: bytes.to_vec(), is_end: false, omitted: Omitted::default() }
+        Self {
+            when,
+            connection,
+            kind,
+            bytes: bytes.to_vec(),
+            is_end: false,
+            omitted: Omitted::default(),
+            frames_from: None,
+            caption: None,
+        }
     }
 
     /// A mark, at the time of this event, for what was left out.
@@ -74,6 +87,27 @@ impl Event {
     /// The last bytes of this event, after a gap.
     pub(super) fn end(&self, bytes: &[u8]) -> Self {
         Self { is_end: true, ..Self::new(self.when, self.connection, self.kind, bytes) }
+    }
+
+    pub(super) fn with_frames(self, frames_from: Option<usize>) -> Self {
+        Self { frames_from, ..self }
+    }
+
+    pub(super) fn frames_from(&self) -> Option<usize> {
+        self.frames_from
+    }
+
+    pub(super) fn with_bytes(&self, bytes: &[u8]) -> Self {
+        Self { is_end: self.is_end, ..Self::new(self.when, self.connection, self.kind, bytes) }
+    }
+
+    pub(super) fn captioned(&self, caption: String) -> Self {
+        Self { caption: Some(caption), ..Self::new(self.when, self.connection, self.kind, &[]) }
+    }
+
+    /// The bytes that were left out here from the middle of the event before.
+    pub(super) fn gap(&self) -> usize {
+        if self.omitted.events == 0 { self.omitted.bytes } else { 0 }
     }
 
     /// The time since the server started, on the server's clock.
@@ -115,8 +149,11 @@ impl Event {
         if numbered {
             write!(out, "#{}  ", self.connection + 1)?;
         }
-        let bytes =
-            || if self.is_end { excerpt_of_end(&self.bytes, width) } else { excerpt(&self.bytes, width) };
+        let bytes = || match &self.caption {
+            Some(caption) => caption.clone(),
+            None if self.is_end => excerpt_of_end(&self.bytes, width),
+            None => excerpt(&self.bytes, width),
+        };
         match self.kind {
             EventKind::Accepted => write!(out, "client  connects"),
             EventKind::Received => write!(out, "client  {}", bytes()),
@@ -148,9 +185,10 @@ impl fmt::Display for Event {
     }
 }
 
-const LINE_WIDTH: usize = 240;
+pub(super) const LINE_WIDTH: usize = 240;
 
-/// What was said on a server's connections, in order. It displays as one escaped line an event.
+/// What was said on a server's connections, in order. It displays as one escaped line an event, or
+/// a WebSocket message.
 ///
 /// Its size is bounded. It keeps the first and last 32 connections; of each, the first and last 64
 /// events; and of each event, the first 4 KiB and the last 1 KiB. It says what it left out.
@@ -225,14 +263,4 @@ fn with_gaps_marked(events: Vec<Event>) -> Vec<Event> {
         marked.push(event);
     }
     marked
-}
-
-impl fmt::Display for Transcript {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for event in &self.events {
-            event.write(f, self.is_numbered(), LINE_WIDTH)?;
-            writeln!(f)?;
-        }
-        self.write_omissions(f)
-    }
 }

@@ -27,6 +27,11 @@ pub(crate) trait Extension: Sync {
     fn filler_after(&self) -> Option<Filler> {
         None
     }
+
+    /// Whether it is a WebSocket message, which holds itself to `max_buffer` and is unmasked in reports.
+    fn is_websocket(&self) -> bool {
+        false
+    }
 }
 
 /// What a term captures, unless that is its bytes, and the offset at which it ends.
@@ -46,15 +51,35 @@ pub(crate) struct Scope<'a> {
     pub(super) args: &'a [Arg<'a>],
     pub(super) captures: Vec<Captured>,
     pub(super) request: Option<LastRequest>,
+    /// Where an earlier match has left the pending bytes, and where this one leaves them.
+    pub(super) resumed: Bookmark,
+    pub(super) left: Option<Bookmark>,
+}
+
+/// An unfinished message that stays pending, while one that came in the middle of it is consumed. It saves
+/// later patterns from reading that part again.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Bookmark {
+    /// The bytes of it that have come, of which so many are content, and so many are empty fragments.
+    pub(crate) offset: usize,
+    pub(super) content: usize,
+    pub(super) padding: usize,
 }
 
 /// What a response has to know about the HTTP request that it answers.
 #[derive(Default)]
 pub(crate) struct LastRequest {
     pub(super) is_connect: bool,
+    /// Empty if there has been no request.
+    #[cfg(feature = "ws")]
+    pub(super) head: Vec<u8>,
 }
 
 /// A term of data with an encoder of its own.
 pub(crate) trait Encoder: Sync {
     fn append(&self, out: &mut Vec<u8>, args: &[Arg<'_>], request: &LastRequest) -> Result<(), BadValue>;
+
+    fn is_websocket(&self) -> bool {
+        false
+    }
 }

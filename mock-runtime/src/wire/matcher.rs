@@ -4,7 +4,7 @@ use std::mem;
 
 use super::arg::Arg;
 use super::capture::Captured;
-use super::extension::{LastRequest, Scope};
+use super::extension::{Bookmark, LastRequest, Scope};
 use super::filler::Filler;
 use super::outcome::{Halt, View, Wants};
 use super::sequence::Sequence;
@@ -22,15 +22,33 @@ pub(crate) struct Matcher<'a> {
 
 impl<'a> Matcher<'a> {
     pub(crate) fn new(terms: &'static [Term], args: &'a [Arg<'a>], max_buffer: usize, streams: bool) -> Self {
-        let scope = Scope { args, captures: Vec::new(), request: None };
+        let scope =
+            Scope { args, captures: Vec::new(), request: None, resumed: Bookmark::default(), left: None };
         Self { sequence: Sequence::new(terms, 0, false), scope, max_buffer, streams, begun: false }
     }
 
     /// Takes other arguments, so that it can be kept apart from its own between two looks.
     pub(crate) fn with_args<'b>(self, args: &'b [Arg<'b>]) -> Matcher<'b> {
         let Self { sequence, scope, max_buffer, streams, begun } = self;
-        let Scope { captures, request, .. } = scope;
-        Matcher { sequence, scope: Scope { args, captures, request }, max_buffer, streams, begun }
+        let Scope { captures, request, resumed, left, .. } = scope;
+        Matcher {
+            sequence,
+            scope: Scope { args, captures, request, resumed, left },
+            max_buffer,
+            streams,
+            begun,
+        }
+    }
+
+    /// Goes on where an earlier match has left the pending bytes.
+    pub(crate) fn resume(mut self, bookmark: Bookmark) -> Self {
+        self.scope.resumed = bookmark;
+        self
+    }
+
+    /// What stays pending before the match, if that came in the middle of another message.
+    pub(crate) fn bookmark(&self) -> Option<Bookmark> {
+        self.scope.left
     }
 
     /// Looks at the message from offset `base` on, and gives the length of the match. `ended` says that
@@ -56,7 +74,7 @@ impl<'a> Matcher<'a> {
         while !self.sequence.is_done() {
             // A term that is held sees `max_buffer` bytes at most, however many came at once.
             let limit = self.held_from().map_or(usize::MAX, |start| start.saturating_add(max_buffer));
-            if whole.end() <= limit {
+            if whole.end() <= limit || self.sequence.is_websocket() {
                 self.sequence.advance_term(&whole, &mut self.scope)?;
                 continue;
             }

@@ -21,13 +21,15 @@ mod parser;
 pub(crate) mod regex;
 mod sequence;
 mod term;
+#[cfg(feature = "ws")]
+pub(crate) mod ws;
 
 pub use arg::Arg;
 pub(crate) use arg::{Bytes, Integer, Value};
 pub use capture::Capture;
 pub(crate) use capture::Captured;
 pub(crate) use encode::encode;
-pub(crate) use extension::LastRequest;
+pub(crate) use extension::{Bookmark, LastRequest};
 pub(crate) use filler::Filler;
 pub use int::Int;
 pub(crate) use matcher::Matcher;

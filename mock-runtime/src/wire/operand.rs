@@ -92,4 +92,6 @@ pub(crate) enum BadValue {
     ParserUsed(usize, usize),
     #[cfg(feature = "http")]
     Http(super::http::Misfit),
+    #[cfg(feature = "ws")]
+    Ws(super::ws::Misfit),
 }

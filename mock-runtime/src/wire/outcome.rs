@@ -161,6 +161,8 @@ pub(crate) enum Reason {
     /// The offset at which a request begins, and what is wrong with it.
     #[cfg(feature = "http")]
     Http(usize, super::http::Flaw),
+    #[cfg(feature = "ws")]
+    Ws(super::ws::Flaw),
 }
 
 #[derive(Clone, Copy)]
@@ -191,4 +193,6 @@ pub(crate) enum Need {
     Regex,
     #[cfg(feature = "http")]
     Http(super::http::Stage),
+    #[cfg(feature = "ws")]
+    Ws(super::ws::Stage),
 }

@@ -73,6 +73,10 @@ impl Sequence {
         }
     }
 
+    pub(super) fn is_websocket(&self) -> bool {
+        self.terms[self.index].is_websocket()
+    }
+
     pub(super) fn filler_after(&self) -> Option<Filler> {
         let last: &Term = self.terms.iter().rfind(|term| !term.is_mark())?;
         if let Term::Extension(term) = last.uncaptured() { term.filler_after() } else { None }

@@ -77,6 +77,14 @@ impl Term {
         }
     }
 
+    pub(crate) fn is_websocket(&self) -> bool {
+        match self.uncaptured() {
+            Self::Extension(term) => term.is_websocket(),
+            Self::Encoder(term) => term.is_websocket(),
+            _ => false,
+        }
+    }
+
     /// Whether it only marks a place.
     pub(super) fn is_mark(&self) -> bool {
         matches!(self, Self::Open | Self::Close)

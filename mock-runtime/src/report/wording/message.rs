@@ -2,6 +2,8 @@
 
 #[cfg(feature = "http")]
 use super::http;
+#[cfg(feature = "ws")]
+use super::ws;
 use super::{cause, counts, values};
 use crate::program::Site;
 use crate::report::comparison::Comparison;
@@ -10,6 +12,8 @@ use crate::report::problem::{ArmState, Awaited, Instead, Message};
 use crate::text::{count, excerpt, is_text, printable};
 #[cfg(feature = "http")]
 use crate::wire::http::Flaw;
+#[cfg(feature = "ws")]
+use crate::wire::ws::{Flaw as WsFlaw, Forbidden};
 use crate::wire::{Captured, Difference, Excess, Frame, Mismatch, Need, Reason, SHOWN};
 
 /// The columns that the captures of a false guard share.
@@ -62,6 +66,16 @@ fn explain(text: Description, message: &Message, mismatch: &Mismatch) -> Descrip
             )),
         }
         .fact("request", &http::request(from(message, *start))),
+        #[cfg(feature = "ws")]
+        Reason::Ws(flaw) => match flaw {
+            WsFlaw::Differs(opcode, difference) => explain_part(text, &ws::part(*opcode), difference),
+            WsFlaw::OtherKind { .. } | WsFlaw::OtherCode(..) | WsFlaw::Forbidden(Forbidden::Code(_)) => {
+                text.fact("reason", &ws::flaw(flaw))
+            }
+            WsFlaw::Forbidden(_) => {
+                text.fact("reason", &ws::flaw(flaw)).with(compare(message, at, None, format!("at byte {at}")))
+            }
+        },
         Reason::Decoded(difference) => explain_part(text, "the decoded bytes", difference)
             .fact("encoded", &excerpt(from(message, at), 200)),
         Reason::Expected(rest) => {
@@ -120,6 +134,12 @@ fn briefly(mismatch: &Mismatch) -> String {
         }
         #[cfg(feature = "http")]
         Reason::Http(_, flaw) => http::flaw(flaw),
+        #[cfg(feature = "ws")]
+        Reason::Ws(WsFlaw::Differs(opcode, difference)) => {
+            format!("{}: {}", ws::part(*opcode), briefly(&difference.mismatch))
+        }
+        #[cfg(feature = "ws")]
+        Reason::Ws(flaw) => ws::flaw(flaw),
         reason => format!("at byte {at}: {}", values::flaw(reason)),
     }
 }
@@ -326,6 +346,8 @@ fn suspect_in_text(message: &Message, mismatch: &Mismatch) -> cause::Advice {
     let is_line: bool = matches!(mismatch.frames.first(), Some(Frame::Line));
     let line_ending = if is_line { cause::line_ending_in_value } else { cause::other_line_ending };
     match &mismatch.reason {
+        #[cfg(feature = "ws")]
+        Reason::Ws(flaw) => ws::suspect(flaw, from(message, 0)),
         _ if !is_text(around(message, mismatch.at)) => None,
         Reason::Expected(expected) => line_ending(expected, received)
             .or_else(|| cause::other_letter_case(expected, received))

@@ -7,6 +7,8 @@ mod http;
 mod message;
 mod time;
 mod values;
+#[cfg(feature = "ws")]
+mod ws;
 
 use std::io;
 
@@ -15,7 +17,7 @@ use super::description::FailureKind::{
     UnexpectedConnection, UnexpectedData,
 };
 use super::description::{Description, Detail};
-use super::problem::{Awaited, End, Message, Note, Place, Problem, Refusal, Surroundings, Syscall};
+use super::problem::{Awaited, End, Message, Misuse, Note, Place, Problem, Refusal, Surroundings, Syscall};
 use super::transcript::Transcript;
 use crate::platform::is_out_of_descriptors;
 use crate::program::Site;
@@ -31,6 +33,8 @@ pub(super) fn describe(
     let mut text: Description = on_its_own(problem, around.max_buffer);
     let connection: Option<usize> = place.connection;
     if let Some(index) = connection {
+        #[cfg(feature = "ws")]
+        ws::unmask(&mut text, problem, index, transcript);
         let total = around.expected_connections.filter(|total| index < *total);
         let total = total.map_or(String::new(), |total| format!(" of {total}"));
         text.headline = format!("connection {}{total} {}", index + 1, text.headline);
@@ -176,6 +180,10 @@ fn on_its_own(problem: &Problem, max_buffer: usize) -> Description {
         Problem::Abandoned => unreachable!("its `within` takes it back"),
         Problem::UnmetError(kind) => new(Mismatch, &format!("never met the injected error `{kind:?}`"))
             .help("the client made no further such call, so its handling of the error was not tested"),
+        #[cfg(feature = "ws")]
+        Problem::Misuse(Misuse::Value(BadValue::Ws(why @ crate::wire::ws::Misfit::NoUpgrade(_, head)))) => {
+            ws::no_upgrade(why, head)
+        }
         Problem::Misuse(misuse) => new(Code, "cannot run this step").fact("reason", &values::misuse(misuse)),
         Problem::Error(error) => new(Code, "got an error from the script's Rust").fact("error", error),
         Problem::Panic(panic) => new(Code, "panicked in the script's Rust").fact("panic", panic),

@@ -2,6 +2,8 @@
 
 #[cfg(feature = "http")]
 use super::http;
+#[cfg(feature = "ws")]
+use super::ws;
 use crate::report::problem::Misuse;
 use crate::text::{count, excerpt};
 use crate::wire::{BadValue, Frame, Int, Need, NetstringRule, Reason, Sizes};
@@ -59,6 +61,8 @@ pub(super) fn bad_value(value: &BadValue) -> String {
         }
         #[cfg(feature = "http")]
         BadValue::Http(ref misfit) => http::misfit(misfit),
+        #[cfg(feature = "ws")]
+        BadValue::Ws(ref misfit) => ws::misfit(misfit),
     }
 }
 
@@ -86,6 +90,8 @@ pub(super) fn need(need: &Need) -> String {
         Need::Regex => "a whole match of the regex".into(),
         #[cfg(feature = "http")]
         Need::Http(stage) => http::stage(*stage),
+        #[cfg(feature = "ws")]
+        Need::Ws(stage) => ws::stage(*stage),
     }
 }
 
@@ -121,6 +127,8 @@ pub(super) fn flaw(reason: &Reason) -> String {
         Reason::Rejected(ref error) => format!("the parser rejects this: {error}"),
         #[cfg(feature = "http")]
         Reason::Http(_, ref flaw) => http::flaw(flaw),
+        #[cfg(feature = "ws")]
+        Reason::Ws(ref flaw) => ws::flaw(flaw),
         Reason::Regex => "the regex cannot match this byte".into(),
         Reason::JsonType(name) => format!("expected a JSON {name}"),
         Reason::InvalidJson(ref error) => format!("invalid JSON: {error}"),

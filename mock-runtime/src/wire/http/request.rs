@@ -125,7 +125,11 @@ impl Search for Reading {
         match self.read(&view, scope).and_then(|length| self.form(&view, scope).map(|()| length)) {
             Ok(length) => {
                 let (method, _) = self.line.method_and_target(bytes);
-                scope.request = Some(LastRequest { is_connect: method == b"CONNECT" });
+                scope.request = Some(LastRequest {
+                    is_connect: method == b"CONNECT",
+                    #[cfg(feature = "ws")]
+                    head: bytes[..self.body.as_ref().map_or(length, Body::start)].to_vec(),
+                });
                 Ok((self.term.captured.then(|| self.capture(&view)), self.start + length))
             }
             Err(Halt::Mismatch(mut mismatch)) => {

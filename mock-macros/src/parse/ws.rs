@@ -1,0 +1,68 @@
+//! The term `ws`.
+
+use proc_macro2::{Delimiter, Span};
+
+use super::cursor::Cursor;
+use super::parser::{Parser, needs_feature};
+use super::values::Field;
+use super::vocabulary::{self, begins_term};
+use crate::error::{Error, Result};
+use crate::tokens::is_punct;
+use crate::tree::{Frame, TermKind, Value};
+
+impl Parser<'_> {
+    pub(super) fn ws(&mut self, cursor: &mut Cursor, span: Span) -> Result<TermKind> {
+        if !cfg!(feature = "ws") {
+            self.errors.push(needs_feature(span, "ws", "ws"));
+        }
+        // Nothing but a kind can follow, so `ws text ::std::format!(..)` is not read as one path.
+        let word: String = cursor.ident().map(ToString::to_string).unwrap_or_default();
+        if word == "accept" {
+            cursor.skip();
+            return self.nested(span, |parser| parser.accept(cursor, span));
+        }
+        let kind: &'static str =
+            Frame::WS_KINDS.into_iter().find(|kind| *kind == word).ok_or_else(|| no_kind(cursor, &word))?;
+        cursor.skip();
+        let has_code: bool = kind == "close" && (begins_term(cursor) || cursor.at('-'));
+        let code: Option<Value<i128>> = has_code.then(|| self.close_code(cursor)).transpose()?;
+        self.frame(cursor, span, Frame::Ws { kind, code })
+    }
+
+    fn accept(&mut self, cursor: &mut Cursor, span: Span) -> Result<TermKind> {
+        if !self.sends {
+            let message: &str = "`ws accept` is the server's answer, so it works only in `send`; receive the \
+                                 request with `http \"GET /path\"`";
+            return Err(Error::new(cursor.extent(span), message));
+        }
+        let headers = self.headers(cursor)?;
+        if cursor.at_word("body") || cursor.at_literal() {
+            return Err(cursor.error(
+                "`ws accept` takes only headers, as in `ws accept headers { \"sec-websocket-protocol\": \"chat\" }`",
+            ));
+        }
+        Ok(TermKind::Accept(headers))
+    }
+
+    fn close_code(&mut self, cursor: &mut Cursor) -> Result<Value<i128>> {
+        let is_content: bool = (cursor.at_literal() && !cursor.at_number())
+            || cursor.at_pair('.', '.')
+            || cursor.at_group(Delimiter::Bracket)
+            || cursor.word().is_some_and(|word| vocabulary::is_term(&word))
+            || is_punct(cursor.ahead(1), '@');
+        if is_content {
+            return Err(cursor.error("a reason comes after a code: write `ws close 1000 \"bye\"`"));
+        }
+        self.number(cursor, &Field { name: "ws close", range: 0..=u16::MAX.into(), sized: false })
+    }
+}
+
+fn no_kind(cursor: &Cursor, word: &str) -> Error {
+    let known: Vec<&str> = Frame::WS_KINDS.into_iter().chain(["accept"]).collect();
+    let fix: String = match vocabulary::nearest(word, &known) {
+        Some(meant) => format!("did you mean `{meant}`?"),
+        None if word == "json" => "for JSON, write `ws text json { .. }`".to_owned(),
+        None => format!("write one of {}, or `(ws)` for a variable", vocabulary::list(&known)),
+    };
+    cursor.error(format!("`ws` needs the kind of its message; {fix}"))
+}
