@@ -1,5 +1,7 @@
 //! The bytes that have been read and not yet matched.
 
+use std::ops::Range;
+
 const FIRST_READ: usize = 2 * 1024;
 const LARGEST_READ: usize = 256 * 1024;
 
@@ -18,6 +20,13 @@ impl Buffer {
 
     pub(super) fn consume(&mut self, count: usize) {
         self.start += count;
+    }
+
+    /// Takes bytes out of the middle. That moves all behind them, so the next reads are small.
+    pub(super) fn remove(&mut self, range: Range<usize>) {
+        self.bytes.copy_within(self.start + range.end..self.end, self.start + range.start);
+        self.end -= range.len();
+        self.read_size = 0;
     }
 
     pub(super) fn clear(&mut self) {

@@ -11,7 +11,7 @@ use crate::limits::{Cause, Expiry};
 use crate::report::{End, EventKind, Misuse, Problem, Result, Syscall};
 use crate::shared::Reporter;
 use crate::transport::{Blocked, Peer, Side, Stream, Throttle};
-use crate::wire::{Arg, Filler, LastRequest, Matcher, Term};
+use crate::wire::{Arg, Bookmark, Filler, LastRequest, Matcher, Term};
 
 /// What one look at the stream found. After `Throttled` and `Yielded`, the step is waiting.
 pub(crate) enum Input {
@@ -42,6 +42,9 @@ pub(crate) struct Reader {
     /// The bytes that would begin no message here.
     filler: Option<Filler>,
     last_request: LastRequest,
+    /// It holds for as long as exactly this many bytes have been consumed.
+    bookmark: (u64, Bookmark),
+    is_websocket: bool,
     /// On UDP, where the pending bytes are one datagram, with whether there is one. It may be empty.
     datagrams: Option<(Arc<Peer>, bool)>,
 }
@@ -60,6 +63,8 @@ impl Reader {
             is_open: true,
             filler: None,
             last_request: LastRequest::default(),
+            bookmark: (0, Bookmark::default()),
+            is_websocket: false,
             datagrams: peer.map(|peer| (peer, false)),
         }
     }
@@ -135,10 +140,29 @@ impl Reader {
 
     /// Consumes the rest of a match, and keeps what that says about later bytes and replies.
     pub(crate) fn consume_match(&mut self, length: usize, matcher: &mut Matcher<'_>) {
+        if let Some(bookmark) = matcher.bookmark() {
+            self.buffer.remove(bookmark.offset..length);
+            self.consumed += (length - bookmark.offset) as u64;
+            self.bookmark = (self.consumed, bookmark);
+            return;
+        }
         self.consume_message(length);
         self.set_filler(matcher.filler_after());
         if let Some(request) = matcher.take_request() {
             self.last_request = request;
+        }
+    }
+
+    /// How far earlier patterns have read the pending bytes.
+    pub(crate) fn bookmark(&self) -> Bookmark {
+        if self.bookmark.0 == self.consumed { self.bookmark.1 } else { Bookmark::default() }
+    }
+
+    /// Has the transcript show WebSocket messages, from the first step whose terms are such.
+    pub(crate) fn note_protocol(&mut self, terms: &[Term]) {
+        if cfg!(feature = "ws") && !self.is_websocket && terms.iter().any(Term::is_websocket) {
+            self.is_websocket = true;
+            self.reporter.begin_frames(self.recorded.0.saturating_sub(self.consumed) as usize);
         }
     }
 

@@ -209,6 +209,7 @@ impl Interpreter {
                     }
                 }
                 Op::Send(terms, cuts) => {
+                    connection.reader.note_protocol(terms);
                     let bytes = encode(terms, args, connection.reader.last_request())
                         .map_err(Box::<Problem>::from)?;
                     connection.writer.send(&mut connection.stream, &bytes).await?;

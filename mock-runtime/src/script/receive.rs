@@ -51,7 +51,8 @@ pub(super) async fn pattern(
             Ok(length) => {
                 let mut taken = Taken::new(None, matcher.take_captures());
                 if keep {
-                    taken.keep_message(&reader.pending()[..length - base]);
+                    let start: usize = matcher.bookmark().map_or(0, |bookmark| bookmark.offset);
+                    taken.keep_message(&reader.pending()[start..length - base]);
                 }
                 reader.consume_match(length - base, &mut matcher);
                 return Ok(taken);

@@ -9,7 +9,7 @@ const LONG_MESSAGE: usize = 16 * 1024;
 
 /// Makes the matcher of a pattern. It `streams` unless it is one of several.
 pub(super) fn prepare<'a>(
-    Connection { reporter, .. }: &mut Connection,
+    Connection { reader, reporter, .. }: &mut Connection,
     terms: &'static [Term],
     args: &'a [Arg<'a>],
     streams: bool,
@@ -17,6 +17,7 @@ pub(super) fn prepare<'a>(
     if !args.is_empty() {
         check_args(terms, args)?;
     }
+    reader.note_protocol(terms);
     Ok(Matcher::new(terms, args, reporter.shared.settings.max_buffer, streams))
 }
 
@@ -32,6 +33,7 @@ pub(super) fn scan(
     if reader.has_datagrams() {
         return if reader.has_input() { matcher.cover(bytes) } else { Err(Halt::NeedMore) };
     }
+    matcher.resume(reader.bookmark());
     if bytes.len() < LONG_MESSAGE || matcher.may_run_rust() {
         return matcher.advance(bytes, base, ended, decisive);
     }

@@ -50,6 +50,10 @@ impl Reporter {
         self.status.log().end_event();
     }
 
+    pub(crate) fn begin_frames(&self, pending: usize) {
+        self.status.log().begin_frames(pending);
+    }
+
     /// Notes that the script has ended.
     pub(crate) fn finish(&self) {
         self.status.position.finish();

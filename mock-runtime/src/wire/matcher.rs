@@ -40,10 +40,9 @@ impl<'a> Matcher<'a> {
         }
     }
 
-    /// Goes on where an earlier match has left the pending bytes.
-    pub(crate) fn resume(mut self, bookmark: Bookmark) -> Self {
+    /// Has the first look begin where an earlier match has left the pending bytes.
+    pub(crate) fn resume(&mut self, bookmark: Bookmark) {
         self.scope.resumed = bookmark;
-        self
     }
 
     /// What stays pending before the match, if that came in the middle of another message.
