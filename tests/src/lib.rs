@@ -5,6 +5,7 @@ pub mod child;
 mod clients;
 #[cfg(doctest)]
 mod docs;
+pub mod frames;
 pub mod paused;
 mod payloads;
 pub mod scale;

@@ -5,7 +5,9 @@ mod case;
 
 mod arms;
 mod buffer;
+mod byte_lists;
 mod captures;
+mod coded;
 mod conn;
 mod flow;
 mod frames;
@@ -25,3 +27,4 @@ mod serve;
 mod terms;
 mod text_numbers;
 mod unordered;
+mod ws;

@@ -2,9 +2,12 @@
 
 mod bodies;
 mod empty_lines;
+mod forms;
 mod heads;
+mod json;
 mod limits;
 mod responses;
+mod streams;
 
 /// A request with these lines after the first, and this after the empty line.
 fn post(headers: &str, body: &str) -> String {

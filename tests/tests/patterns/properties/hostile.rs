@@ -41,6 +41,10 @@ fn endless() -> Vec<(Case, &'static [u8], &'static [u8])> {
         (case! { recv http; }, b"GET / HTTP/1.1\r\na:", b" "),
         (case! { recv http; }, b"PUT / HTTP/1.1\r\ntransfer-encoding: chunked\r\n\r\n", b"1\r\na\r\n"),
         (case! { recv http; }, b"PUT / HTTP/1.1\r\ntransfer-encoding: chunked\r\n\r\n1", b";a"),
+        (case! { recv decode (crate::coded::unmirror); }, b"", b"a"),
+        (case! { recv http query { "a": .. }; }, b"GET /?", b"b&"),
+        (case! { recv ws text; }, b"\x01\x80\0\0\0\0", b"\0\x80\0\0\0\0"),
+        (case! { recv ws text; }, b"\x81", b"\xff\x7f"),
         (case! { serve { line "a"; until "!"; } }, b"", b"a"),
     ]
 }

@@ -2,6 +2,7 @@
 
 mod encodings;
 mod floats;
+mod fragments;
 mod hostile;
 mod loops;
 mod splits;

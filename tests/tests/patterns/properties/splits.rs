@@ -5,6 +5,7 @@ use proptest::sample::{Index, select};
 
 use super::{pieces, seeded, sizes, telling_byte};
 use crate::case::Case;
+use crate::coded::{mirror, unmirror};
 
 /// Reads brackets that balance, and gives how many there are.
 fn nested(bytes: &[u8]) -> Result<Option<(usize, usize)>, &'static str> {
@@ -131,6 +132,47 @@ pub(super) fn subjects() -> Vec<(Case, &'static [&'static [u8]])> {
                 b"A /1 HTTP/1.1\na:\ncontent-length:5\n\n[1,2]",
                 b"A / HTTP/1.1\na:\ntransfer-encoding:chunked\n\n2\r\n[1\r\n1\r\n]\r\n0\r\n\r\n",
                 b"E /e HTTP/1.1\ntransfer-encoding:chunked\n\n02;e\r\n1:\r\n3\r\na,.\r\n0\r\na:1\r\n\r\n",
+            ],
+        ),
+        (
+            case! {
+                serve {
+                    decode (unmirror) [[0x61, 1], n @ u8] => { send "A", u8 (n); }
+                    line all @ decode (unmirror) json => { send "B", encode (mirror) (all); }
+                    decode (unmirror) c @ prefixed u8 => { send "C", (c); }
+                }
+            },
+            &[b"e\x01a;", b"]1[;\r\n", b"ea\x02;"],
+        ),
+        (
+            case! {
+                serve {
+                    http "A /" query { "a": n @ decimal, "e": none } => { send "A", decimal (n); }
+                    http ["A /", p @ ..] query { "e": v @ json } form { "a": w @ .. } => { send "B", (p), json (v), (w); }
+                    http "E /" v @ json => { send http 200 json (v); }
+                }
+            },
+            &[
+                b"A /?a=e&a=%31 HTTP/1.1\n\n",
+                b"A /a?e=[1,+2] HTTP/1.1\ncontent-length:7\n\ne&a=%0a",
+                b"E / HTTP/1.1\ncontent-length:2\n\n{}",
+            ],
+        ),
+        (
+            case! {
+                serve {
+                    ws text v @ json => { send "A", json (v); }
+                    ws binary [n @ u8, ..] if n < 3 => { send "B", u8 (n); }
+                    data @ ws ping => { send ws pong (data); }
+                    reason @ ws close 1000 => { send "C", (reason); }
+                    text @ ws text => { send "D", (text); }
+                }
+            },
+            &[
+                b"\x81\x82\x01\x02\0\0Z_",
+                b"\x02\x81\0\0\0\0\x01\x89\x81\x01\0\0\0a\x00\x80\0\0\0\0\x89\x80\0\0\0\0\x80\x81\0\0\0\0e",
+                b"\x01\x81\0\0\0\0\xc3\x80\x81\0\0\0\0\xa9",
+                b"\x01\x81\0\0\0\0a\x88\x83\0\0\0\0\x03\xe8e",
             ],
         ),
     ]

@@ -1,0 +1,7 @@
+//! The term `ws`.
+
+mod forbidden;
+mod fragments;
+mod handshake;
+mod limits;
+mod messages;
