@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use std::{fs, thread};
 
 use mock_tests::scale::{self, Held};
+use mock_tests::trickled::{self, Cut};
 use mock_tests::{eventually, timed};
 
 type Workload = fn(usize);
@@ -107,6 +108,13 @@ fn main() {
     for (held, name) in [(Held::Line, "line"), (Held::Regex, "regex match"), (Held::Json, "JSON text")] {
         growth(&format!("Bytes of one {name}, in pieces of 256"), 10 << 20, |size| {
             scale::trickle(held, size);
+        });
+    }
+    let cuts: [&str; 4] =
+        ["in pieces of 64", "in fragments of 1", "with a ping after each", "with those all there at once"];
+    for (cut, name) in Cut::ALL.into_iter().zip(cuts) {
+        growth(&format!("Bytes of one WebSocket message, {name}"), 1 << 20, |size| {
+            trickled::websocket_message(cut, size);
         });
     }
 }

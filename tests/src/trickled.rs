@@ -6,6 +6,7 @@ use mock_runtime::mock_server;
 use tokio::io::AsyncWriteExt;
 
 use crate::PATIENCE;
+use crate::frames::{FIRST, LAST, MIDDLE, PING, TEXT, frame};
 
 /// The part that is long.
 #[derive(Clone, Copy, Debug)]
@@ -24,13 +25,15 @@ pub enum Long {
     ChunkLine,
     /// The value of one trailer.
     Trailer,
+    /// The value of one key in a form.
+    Form,
     /// The leading zeros of a length in text.
     Zeros,
 }
 
 impl Long {
     /// Each of them.
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 9] = [
         Self::EmptyLines,
         Self::Target,
         Self::Header,
@@ -38,6 +41,7 @@ impl Long {
         Self::Chunks,
         Self::ChunkLine,
         Self::Trailer,
+        Self::Form,
         Self::Zeros,
     ];
 
@@ -52,6 +56,9 @@ impl Long {
             Self::Chunks => format!("{head}\r\n{}0\r\n\r\n", fill("3\r\nabc\r\n", size)),
             Self::ChunkLine => format!("{head}\r\n{};{}\r\n\r\n", fill("0", size / 2), fill("e", size / 2)),
             Self::Trailer => format!("{head}\r\n0\r\na: {}\r\n\r\n", fill("b", size)),
+            Self::Form => {
+                format!("POST /?a HTTP/1.1\r\ncontent-length: {}\r\n\r\na={}", size + 2, fill("+", size))
+            }
             Self::Zeros => format!("${}2\r\nab", fill("0", size)),
         }
     }
@@ -69,10 +76,53 @@ pub fn trickle(long: Long, size: usize) -> Duration {
                 recv {
                     prefixed ["$", decimal, "\r\n"] "ab";
                     _request @ http ["PUT /", ..] headers { "cookie": none } body _content @ ..;
+                    http "POST /" query { "a": "" } form { "a": [" ", ..] };
                 }
             }
         };
         server.connect().await.unwrap().write_all(message.as_bytes()).await.unwrap();
+        server.finished().await.unwrap();
+    });
+    began.elapsed()
+}
+
+/// How a long WebSocket message is cut up.
+#[derive(Clone, Copy, Debug)]
+pub enum Cut {
+    /// One frame, in pieces of 64 bytes.
+    Trickled,
+    /// One byte to a fragment, in pieces of 64 bytes.
+    Fragments,
+    /// The same with a ping after every fragment.
+    Pings,
+    /// The same with all of it there at once.
+    PingsAtOnce,
+}
+
+impl Cut {
+    /// Each of them.
+    pub const ALL: [Self; 4] = [Self::Trickled, Self::Fragments, Self::Pings, Self::PingsAtOnce];
+}
+
+/// Delivers one WebSocket message of `size` bytes, and returns how long that took.
+pub fn websocket_message(cut: Cut, size: usize) -> Duration {
+    let pings: usize = if let Cut::Pings | Cut::PingsAtOnce = cut { size } else { 0 };
+    let content: String = "a".repeat(size);
+    let round: Vec<u8> = [frame(MIDDLE, "a"), frame(PING, "").repeat(pings.min(1))].concat();
+    let message: Vec<u8> = match cut {
+        Cut::Trickled => frame(TEXT, &content),
+        _ => [frame(FIRST, ""), round.repeat(size), frame(LAST, "")].concat(),
+    };
+    let room: usize = if let Cut::PingsAtOnce = cut { message.len() } else { 64 };
+    let began: Instant = Instant::now();
+    tokio::runtime::Builder::new_current_thread().enable_time().build().unwrap().block_on(async {
+        let server = mock_server! {
+            transport = memory;
+            capacity = room;
+            timeout = 0s;
+            conn { serve { ws text (content) times 1; ws ping times (pings)..; } }
+        };
+        server.connect().await.unwrap().write_all(&message).await.unwrap();
         server.finished().await.unwrap();
     });
     began.elapsed()

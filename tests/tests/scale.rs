@@ -2,7 +2,7 @@
 
 use mock_tests::scale::{self, Held};
 use mock_tests::timed;
-use mock_tests::trickled::{self, Long};
+use mock_tests::trickled::{self, Cut, Long};
 
 #[test]
 fn hundreds_of_connections_are_served_at_once() {
@@ -33,6 +33,15 @@ fn a_trickled_megabyte_of_a_request_or_a_number_costs_linear_time() {
             large < small * 80 + std::time::Duration::from_secs(2),
             "{long:?}: {small:?}, then {large:?}"
         );
+    }
+}
+
+#[test]
+fn a_websocket_message_in_tiny_fragments_costs_linear_time() {
+    for cut in Cut::ALL {
+        let small = trickled::websocket_message(cut, 1 << 12);
+        let large = trickled::websocket_message(cut, 1 << 16);
+        assert!(large < small * 80 + std::time::Duration::from_secs(2), "{cut:?}: {small:?}, then {large:?}");
     }
 }
 

@@ -6,7 +6,7 @@ use mock_runtime::{FailureKind, MockServer, mock_server};
 use mock_tests::{PATIENCE, fails, mentions};
 use ureq::{Agent, Error};
 
-fn agent() -> Agent {
+pub(crate) fn agent() -> Agent {
     // The default is whatever proxy the environment names.
     Agent::config_builder().proxy(None).timeout_global(Some(PATIENCE)).build().into()
 }

@@ -15,3 +15,4 @@ mod replay;
 mod reports;
 mod support;
 mod untested;
+mod websocket;

@@ -20,7 +20,7 @@ async fn a_frame_stops_halfway_until_the_test_has_cancelled_the_read() {
                 send hex "81 05", "he";
                 wait "cancelled";
                 send "llo";
-                recv hex "88 80", take 4;
+                recv ws close;
             }
         };
         let stream = TcpStream::connect(server.addr()).await.unwrap();
@@ -50,7 +50,7 @@ async fn one_read_fails_with_a_chosen_error_and_the_stream_goes_on() {
                 send hex "81 05", "he";
                 inject read (ErrorKind::Interrupted);
                 send "llo";
-                recv hex "88 80", take 4;
+                recv ws close;
             }
         };
         let (mut stream, mut bytes) = (server.connect().await.unwrap(), Vec::new());
@@ -78,10 +78,10 @@ async fn a_ping_comes_while_the_client_cannot_write_and_gets_its_pong_later() {
             capacity = 4;
             conn {
                 wait "blocked";
-                send hex "89 00";
+                send ws ping;
                 wait "pinged";
-                recv hex "81 85", take 9;
-                recv hex "8a 80", take 4;
+                recv ws text "hello";
+                recv ws pong "";
             }
         };
         let mut client = upgraded(server.connect().await.unwrap()).await;
