@@ -1,6 +1,6 @@
 //! The Rust that hands a value to the runtime, or takes a capture from it.
 
-use proc_macro2::{Ident, Literal, TokenStream, TokenTree};
+use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
 use super::embedded::Embedding;
