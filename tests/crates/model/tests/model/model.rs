@@ -171,7 +171,7 @@ impl<'a> Walk<'a> {
                 self.may_ping = true;
                 ("always", Flow::Next)
             }
-            Step::Flush => ("flush", Flow::Next),
+            Step::Flush => ("flush", self.flush()),
             Step::Sleep => ("sleep", Flow::Next),
             Step::Quiet => ("quiet", self.quiet()),
             Step::Signal(name) => ("signal", self.just(Action::Await(name.clone()))),
@@ -240,6 +240,13 @@ impl<'a> Walk<'a> {
     fn send(&mut self, terms: &[Term]) -> Flow {
         let message: Message = self.compose(terms, false);
         self.unread.push(message.bytes);
+        Flow::Next
+    }
+
+    /// On `memory` the script goes no further until the client has read.
+    fn flush(&mut self) -> Flow {
+        self.must_read = true;
+        self.get_ready();
         Flow::Next
     }
 
