@@ -25,6 +25,7 @@ const FEATURES: &[&[&str]] = &[
     &["line", "netstring", "prefixed", "json", "json including", "any json", "white space after json"],
     &["digits", "nocase", "group", "parse", "prefixed with a header", "http request", "http response"],
     &["always", "ping"],
+    &["query and form", "json request", "json response", "chunks", "list", "decode", "encode", "ws"],
     &["capture", "echo", "guard", "false guard"],
     &["serve that the client ends", "serve that the verdict ends", "no reaction"],
     &["goodbye", "goodbye on another connection", "reconnect", "goodbye and reconnect"],

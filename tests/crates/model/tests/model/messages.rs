@@ -1,7 +1,7 @@
 //! The model of terms: bytes that fit a pattern, and the bytes that a `send` gives.
 
 use crate::coverage::Seen;
-use crate::grammar::random::Random;
+use crate::grammar::random::{Random, WRONG};
 use crate::grammar::tree::{Frame, Radix, Term};
 
 #[derive(Default)]
@@ -67,6 +67,30 @@ impl Composer<'_> {
                 let head: String = format!("HTTP/1.1 200 OK\r\ncontent-length: {}\r\n\r\n", body.bytes.len());
                 ("http response", Message::free(head).then(body))
             }
+            Term::Form(value) => ("query and form", self.form(value)),
+            Term::JsonRequest(id) => {
+                let body: Message = self.json(*id, r#""more":1"#);
+                let head: String = format!("PUT / HTTP/1.1\r\ncontent-length: {}\r\n\r\n", body.bytes.len());
+                ("json request", Message::free(head).then(body))
+            }
+            Term::JsonResponse(id) => {
+                let body: Message = self.json(*id, r#""ok":true"#);
+                let headers: String =
+                    format!("content-type: application/json\r\ncontent-length: {}", body.bytes.len());
+                ("json response", Message::free(format!("HTTP/1.1 200 OK\r\n{headers}\r\n\r\n")).then(body))
+            }
+            Term::Chunked(body) => {
+                let body: Message = self.terms(body);
+                let head: String = format!(
+                    "HTTP/1.1 200 OK\r\ntransfer-encoding: chunked\r\n\r\n{:x}\r\n",
+                    body.bytes.len()
+                );
+                ("chunks", Message::free(head).then(body).then(Message::free("\r\n0\r\n\r\n")))
+            }
+            Term::List(bytes) => ("list", Message::checked(bytes)),
+            Term::Decode(content) => ("decode", self.mirrored(content)),
+            Term::Encode(content) => ("encode", self.mirrored(content)),
+            Term::Ws(content) => ("ws", self.websocket(content)),
             Term::Take(count) => ("take", self.captures(*count)),
             Term::Until(delimiter) => {
                 *self.captured = self.random.word().into_bytes();
@@ -159,6 +183,50 @@ impl Composer<'_> {
             .then(Message::free(end))
     }
 
+    fn form(&mut self, value: &str) -> Message {
+        let mut pairs = || {
+            let encoded: String = value.replace(' ', self.random.pick(&["+", "%20"])).replace('&', "%26");
+            Message::free(self.random.pick(&["", "k=&", "No&"]))
+                .then(Message::checked(format!("k={encoded}")))
+        };
+        let query: Message = pairs();
+        let body: Message = pairs();
+        let head: String = format!(" HTTP/1.1\r\ncontent-length: {}\r\n\r\n", body.bytes.len());
+        Message::checked("PUT /?").then(query).then(Message::free(head)).then(body)
+    }
+
+    fn mirrored(&mut self, terms: &[Term]) -> Message {
+        let Message { bytes, checked } = self.terms(terms);
+        let bytes: Vec<u8> = mirror(&bytes);
+        Message { checked: checked.iter().map(|place| bytes.len() - 1 - place).collect(), bytes }
+    }
+
+    /// The content is short, and any change to a checked byte of it is wrong.
+    fn websocket(&mut self, terms: &[Term]) -> Message {
+        let content: Message = self.terms(terms);
+        if !self.is_client {
+            return Message::free([0x82, content.bytes.len() as u8]).then(content);
+        }
+        let mut message: Message = Message::default();
+        let mut start: usize = 0;
+        while start < content.bytes.len() {
+            let end: usize = self.random.among(start + 1..=content.bytes.len());
+            let first: u8 =
+                if start == 0 { 2 } else { 0 } | if end == content.bytes.len() { 0x80 } else { 0 };
+            let mask: [u8; 4] = [(); 4].map(|()| self.random.byte());
+            message =
+                message.then(Message::checked([first, 0x80 | (end - start) as u8])).then(Message::free(mask));
+            for place in start..end {
+                let byte: u8 = content.bytes[place] ^ mask[(place - start) % 4];
+                let is_checked: bool = content.checked.contains(&place) && byte != WRONG;
+                message =
+                    message.then(if is_checked { Message::checked([byte]) } else { Message::free([byte]) });
+            }
+            start = end;
+        }
+        message
+    }
+
     fn json(&mut self, id: usize, other: &str) -> Message {
         let (before, after): (String, String) = match self.random.below(3) {
             1 if self.is_client => (format!(r#"{other},"id":"#), String::new()),
@@ -177,5 +245,21 @@ pub(crate) fn parse_word(bytes: &[u8]) -> Result<Option<((), usize)>, &'static s
         Some(end) if bytes[end] == b';' => Ok(Some(((), end + 1))),
         Some(_) => Err("not a letter"),
         None => Ok(None),
+    }
+}
+
+/// The function of [`Term::Encode`].
+pub(crate) fn mirror(content: &[u8]) -> Vec<u8> {
+    [b'<', content.len() as u8].into_iter().chain(content.iter().rev().copied()).collect()
+}
+
+/// The parser of [`Term::Decode`], which also has to skip white space itself.
+pub(crate) fn unmirror(bytes: &[u8]) -> Result<Option<(Vec<u8>, usize)>, &'static str> {
+    match bytes.trim_ascii_start() {
+        [] | [b'<'] => Ok(None),
+        [b'<', length, rest @ ..] => Ok(rest
+            .split_at_checked(usize::from(*length))
+            .map(|(content, after)| (content.iter().rev().copied().collect(), bytes.len() - after.len()))),
+        _ => Err("no `<`"),
     }
 }

@@ -6,11 +6,15 @@ use super::random::Random;
 use super::tree::{Format, Frame, Radix, Term};
 
 pub(super) fn data(random: &mut Random) -> Vec<Term> {
-    let term = |random: &mut Random| match random.below(10) {
+    let term = |random: &mut Random| match random.below(14) {
         0..=2 => Term::Frame(frame(random), vec![literal(random)]),
         3 => Term::Json(random.below(1000)),
         4 => Term::Digits(random.pick(&Radix::ALL), Some(random.below(100_000) as u64)),
         5 => Term::Response(vec![literal(random)]),
+        6 => Term::JsonResponse(random.below(1000)),
+        7 => Term::Chunked(vec![literal(random)]),
+        8 => Term::Encode(vec![literal(random), literal(random)]),
+        9 => Term::Ws(vec![literal(random)]),
         _ => literal(random),
     };
     (0..random.among(1..=2)).map(|_| term(random)).collect()
@@ -18,10 +22,14 @@ pub(super) fn data(random: &mut Random) -> Vec<Term> {
 
 /// A pattern that has to be all of a `recv`.
 pub(super) fn whole_pattern(random: &mut Random) -> Vec<Term> {
-    match random.below(16) {
+    match random.below(18) {
         0 => vec![Term::Parse],
         1 => vec![Term::Request(random.word(), Vec::new())],
         2 => vec![Term::Request(random.word(), vec![literal(random), Term::Rest])],
+        3 => vec![Term::Form(random.word() + " &")],
+        4 => vec![Term::JsonRequest(random.below(1000))],
+        5 => vec![Term::Decode(vec![literal(random), fixed_size(random)])],
+        6 => vec![Term::Ws(vec![literal(random), Term::Rest])],
         _ => pattern(random),
     }
 }
@@ -99,7 +107,8 @@ fn fixed_size(random: &mut Random) -> Term {
 
 fn literal(random: &mut Random) -> Term {
     let format: Format = random.pick(&Format::ALL);
-    match random.below(4) {
+    match random.below(5) {
+        4 => Term::List((0..random.among(1..=4)).map(|_| random.byte()).collect()),
         0 => Term::Hex((0..random.among(1..=4)).map(|_| Some(random.byte())).collect()),
         1 => Term::Int(format, format.value(random)),
         _ => Term::Text(random.word()),

@@ -105,6 +105,16 @@ fn term(this: &Term) -> String {
             format!(r#"http "PUT /{path}" headers {{ "x-key": "k" }}{body}"#)
         }
         Term::Response(body) => format!("http 200 body [{}]", terms(body)),
+        Term::Form(value) => {
+            format!(r#"http "PUT /" query {{ "k": {value:?} }} form {{ "k": {value:?}, "no": none }}"#)
+        }
+        Term::JsonRequest(id) => format!(r#"http "PUT /" json including {{ "id": {id} }}"#),
+        Term::JsonResponse(id) => format!(r#"http 200 json {{ "id": {id}, "ok": true }}"#),
+        Term::Chunked(body) => format!(r#"http 200 chunked, chunk [{}], chunk """#, terms(body)),
+        Term::List(bytes) => format!("{bytes:?}"),
+        Term::Decode(content) => format!("decode (crate::messages::unmirror) [{}]", terms(content)),
+        Term::Encode(content) => format!("encode (crate::messages::mirror) [{}]", terms(content)),
+        Term::Ws(content) => format!("ws binary [{}]", terms(content)),
         Term::Take(count) => format!("take {count}"),
         Term::Until(delimiter) => format!("until {delimiter:?}"),
         Term::Rest => "..".to_owned(),

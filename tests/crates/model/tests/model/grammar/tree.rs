@@ -112,6 +112,20 @@ pub(crate) enum Term {
     /// A request for this path with one given header, and this body or any.
     Request(String, Vec<Term>),
     Response(Vec<Term>),
+    /// A request with this value in its query and in its form.
+    Form(String),
+    /// With a body that has this `id`.
+    JsonRequest(usize),
+    JsonResponse(usize),
+    /// A response with these terms in one chunk.
+    Chunked(Vec<Term>),
+    /// `[1, 2]`.
+    List(Vec<u8>),
+    /// `decode` or `encode`, for which the bytes come backwards, after `<` and their number.
+    Decode(Vec<Term>),
+    Encode(Vec<Term>),
+    /// A binary WebSocket message, which a client may cut into fragments.
+    Ws(Vec<Term>),
     Take(usize),
     Until(&'static str),
     Rest,
