@@ -1,7 +1,7 @@
 //! The user's functions in `parse`, `decode` and `encode`.
 
 use proc_macro2::{Delimiter, Group, TokenStream, TokenTree};
-use quote::quote;
+use quote::{quote, quote_spanned};
 
 use super::embedded::Embedding;
 use super::runtime::Runtime;
@@ -22,10 +22,10 @@ pub(super) fn encoder(runtime: &Runtime, rust: &Embedding<'_>, function: &Group)
     if !is_name(function.stream()) {
         return passed(rust, function, None);
     }
-    let function_ref: TokenStream = rust.borrowed(function);
-    let call: TokenStream = located(function.span(), quote!((#function_ref)(__content)));
-    let result: TokenStream = located(function.span(), quote!(&#call));
-    located(function.span(), quote!(|__content| #runtime::owned(#result)))
+    let content: TokenStream = quote!(__content);
+    let callee: TokenStream = rust.borrowed(function);
+    let result: TokenStream = quote_spanned!(function.span()=> &(#callee)(#content));
+    located(function.span(), quote!(|#content| #runtime::owned(#result)))
 }
 
 /// Whether it is a path or a field, which runs no code.

@@ -44,6 +44,7 @@ impl Parser<'_> {
             span,
             |parser| if parser.sends { parser.response(cursor) } else { parser.request(cursor) },
         )
+        .inspect_err(|_| leave_braces(cursor))
     }
 
     fn request(&mut self, cursor: &mut Cursor) -> Result<TermKind> {
@@ -75,8 +76,8 @@ impl Parser<'_> {
                 "`chunked` works only in `send`; a pattern takes a body in chunks as it does any other, so remove it",
             ));
         }
-        if at_json(cursor) {
-            return Err(cursor.error(format!("unexpected `json`; {}", habits::HTTP_PARTS)));
+        if at_json(cursor) || cursor.at_word("query") || cursor.at_word("form") {
+            return Err(cursor.error(format!("unexpected {}; {}", cursor.found(), habits::HTTP_PARTS)));
         }
         Ok(TermKind::Request(Request { is_head, first_line, query, headers, form, body }))
     }
@@ -194,6 +195,13 @@ impl Parser<'_> {
             );
         }
         Ok(name.map(|name| Header { extent, name, value }))
+    }
+}
+
+/// After braces, a word that is out of place would be taken for the next step as well.
+pub(super) fn leave_braces(cursor: &mut Cursor) {
+    if cursor.follows_braces() && !cursor.at(';') {
+        cursor.skip();
     }
 }
 

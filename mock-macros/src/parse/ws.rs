@@ -3,6 +3,7 @@
 use proc_macro2::{Delimiter, Span};
 
 use super::cursor::Cursor;
+use super::http::leave_braces;
 use super::parser::{Parser, needs_feature};
 use super::values::Field;
 use super::vocabulary::{self, begins_term};
@@ -19,7 +20,9 @@ impl Parser<'_> {
         let word: String = cursor.ident().map(ToString::to_string).unwrap_or_default();
         if word == "accept" {
             cursor.skip();
-            return self.nested(span, |parser| parser.accept(cursor, span));
+            return self
+                .nested(span, |parser| parser.accept(cursor, span))
+                .inspect_err(|_| leave_braces(cursor));
         }
         let kind: &'static str =
             Frame::WS_KINDS.into_iter().find(|kind| *kind == word).ok_or_else(|| no_kind(cursor, &word))?;

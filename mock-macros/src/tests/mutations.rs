@@ -28,9 +28,16 @@ const SERVERS: [&str; 8] = [
     r#"max_open = 2; conn { loop { within 1s { recv n @ u8; break; } else { reset; } } } blackhole 1s; blackhole;"#,
     r#"transport = udp; conn { recv { ""; id @ u16be, .. => { send u16be (id); } } ignore; }"#,
 ];
-const SCRIPTS: [&str; 10] = [
+const SCRIPTS: [&str; 12] = [
     r#"always { p @ parse (f) if p.ok => { send (p.id), (a); signal (s); } every 1s => { send "!"; } "x"; }
        run id @ (login()); let s = wrap(conn); wait "go"; flush; (id)"#,
+    r#"recv all @ decode (p) [[1, 0x02], n @ u8]; send encode (f) encode (|b| g(b)) [[0], (all)];"#,
+    #[cfg(all(feature = "json", feature = "ws"))]
+    r#"recv http "GET /" query { "a": b @ .., (c): none } form { "d": "e" }; recv http v @ json;
+       send http 200 json [1], http 200 chunked, chunk "a", ws accept headers { "a": "b" }, ws close (c) "a";
+       serve { d @ ws ping => { send ws pong (d); } ws text [a @ u8, ..]; ws close 1000; }"#,
+    #[cfg(not(all(feature = "json", feature = "ws")))]
+    "send [1, 2];",
     r#"recv all @ [n @ decimal, ":", nocase "a"], prefixed ["$", hexadecimal, k @ u8 1] - 1 parse (p);
        serve { v @ parse (|b| q(b)) if v.ok => { send prefixed [u8, decimal -1] [(a), hexadecimal (n)]; } }"#,
     #[cfg(feature = "http")]
@@ -60,7 +67,7 @@ const SCRIPTS: [&str; 10] = [
 /// What may be inserted, besides the tokens of the scripts themselves.
 const STRANGERS: &str = r#"; , = => @ .. ... # ! ? & * - < > | : :: _ () [] {} 0 1.0 1e400 1µs 'c' b'c'
     c"c" "" 340282366920938463463374607431768211456 "a"suffix r#type self Self crate as else in let match mut return
-    json regex http times headers body starttls unclean größe"#;
+    json regex http ws query form chunked times headers body starttls unclean größe"#;
 
 #[derive(Clone, Copy, Debug)]
 enum Change {

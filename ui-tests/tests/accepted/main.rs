@@ -4,6 +4,7 @@
 
 mod look_alikes;
 mod protocols;
+mod responses;
 mod spellings;
 mod states;
 mod step_text;

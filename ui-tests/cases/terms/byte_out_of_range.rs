@@ -1,0 +1,11 @@
+use mock_runtime::mock_server;
+
+fn main() {
+    let server = mock_server! {
+        conn {
+            send [1, 256];
+            recv prefixed u8 [-1];
+        }
+    };
+    server.verify();
+}
