@@ -1,7 +1,6 @@
 //! Keep-alive requests, which each server parses and matches on the path and one header.
 
 use std::path::PathBuf;
-use std::process::Command;
 use std::time::Instant;
 
 use mock_runtime::mock_server;
@@ -79,33 +78,19 @@ mod peers {
 /// Prints a line of samples for each contender, timed on one core from the connect to the teardown.
 pub fn measure() {
     assert!(core_affinity::set_for_current(core_affinity::get_core_ids().unwrap()[0]));
-    let (work, mut samples): (Work, Vec<Vec<f64>>) =
-        (Work::authorized(REQUESTS), vec![Vec::new(); ALL.len()]);
-    for round in 0..=SAMPLES {
-        for index in (0..ALL.len()).map(|turn| (round + turn) % ALL.len()) {
-            let mut start: Instant = Instant::now();
-            let passed: bool = ALL[index].1(&work, &mut |address| {
-                start = Instant::now();
-                client::converse(address, &work);
-            });
-            assert!(passed, "a wrong verdict");
-            // The first round warms the pools up.
-            samples[index].extend((round > 0).then_some(start.elapsed().as_secs_f64()));
-        }
-    }
-    stats::print_columns(&samples);
+    let work: Work = Work::authorized(REQUESTS);
+    stats::print_columns(&stats::in_turns(ALL.len(), SAMPLES, |index| {
+        let mut start: Instant = Instant::now();
+        let passed: bool = ALL[index].1(&work, &mut |address| {
+            start = Instant::now();
+            client::converse(address, &work);
+        });
+        assert!(passed, "a wrong verdict");
+        start.elapsed().as_secs_f64()
+    }));
 }
 
 pub fn print_table(programs: &[PathBuf; 2]) {
     let names: Vec<&str> = ALL.iter().map(|(name, _)| *name).collect();
-    println!(
-        "\n| 1,000 requests, times the floor | {} |\n|{}",
-        names.join(" | "),
-        "---|".repeat(ALL.len() + 1)
-    );
-    for (profile, program) in ["dev", "release"].into_iter().zip(programs) {
-        let samples: Vec<Vec<f64>> = stats::columns(&stats::run(Command::new(program).arg("--http")).0);
-        let cells: Vec<String> = samples[1..].iter().map(|own| stats::ratio(own, &samples[0])).collect();
-        println!("| {profile} | {} | {} |", stats::median_time(&samples[0]), cells.join(" | "));
-    }
+    stats::print_ratios("1,000 requests, times the floor", &names, programs, "--http");
 }

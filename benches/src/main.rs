@@ -1,4 +1,4 @@
-//! Prints the tables of `docs/performance.md`. Name `speed`, `http`, `sweep` or `build` for just those.
+//! Prints the tables of `docs/performance.md`. Name `speed`, `http`, `ws`, `sweep` or `build` for just those.
 
 mod build_cost;
 mod client;
@@ -7,6 +7,7 @@ mod http;
 mod speed;
 mod stats;
 mod sweep;
+mod websocket;
 mod work;
 
 use std::path::PathBuf;
@@ -20,9 +21,10 @@ fn main() {
         ["--row", row] => speed::measure_row(row),
         ["--once", contender, row] => speed::measure_once(contender, row),
         ["--http"] => http::measure(),
+        ["--ws"] => websocket::measure(),
         ["--sweep"] => sweep::measure(),
-        _ if args.iter().any(|arg| !["speed", "http", "sweep", "build"].contains(arg)) => {
-            eprintln!("usage: mock-benches [speed] [http] [sweep] [build]");
+        _ if args.iter().any(|arg| !["speed", "http", "ws", "sweep", "build"].contains(arg)) => {
+            eprintln!("usage: mock-benches [speed] [http] [ws] [sweep] [build]");
             std::process::exit(2);
         }
         _ => {
@@ -31,6 +33,9 @@ fn main() {
             }
             if wants("http") {
                 http::print_table(&both_profiles());
+            }
+            if wants("ws") {
+                websocket::print_table(&both_profiles());
             }
             if wants("sweep") {
                 sweep::print_table(&both_profiles());

@@ -1,5 +1,6 @@
 //! Medians, and the child processes that samples come from.
 
+use std::path::PathBuf;
 use std::process::Command;
 
 /// The lower quartile, the median and the upper quartile.
@@ -40,5 +41,27 @@ pub fn columns(text: &str) -> Vec<Vec<f64>> {
 pub fn print_columns(columns: &[Vec<f64>]) {
     for samples in columns {
         println!("{}", samples.iter().map(f64::to_string).collect::<Vec<_>>().join(" "));
+    }
+}
+
+/// A column of samples for each contender. They take turns, and each round begins with the next.
+pub fn in_turns(contenders: usize, rounds: usize, sample: impl Fn(usize) -> f64) -> Vec<Vec<f64>> {
+    let mut columns: Vec<Vec<f64>> = vec![Vec::new(); contenders];
+    for round in 0..=rounds {
+        for index in (0..contenders).map(|turn| (round + turn) % contenders) {
+            // The first round warms the pools up.
+            columns[index].extend((round > 0).then_some(sample(index)));
+        }
+    }
+    columns
+}
+
+/// Runs the program of each profile with `flag`, and prints its first column and the ratios of the others.
+pub fn print_ratios(title: &str, names: &[&str], programs: &[PathBuf; 2], flag: &str) {
+    println!("\n| {title} | {} |\n|{}", names.join(" | "), "---|".repeat(names.len() + 1));
+    for (profile, program) in ["dev", "release"].into_iter().zip(programs) {
+        let samples: Vec<Vec<f64>> = columns(&run(Command::new(program).arg(flag)).0);
+        let cells: Vec<String> = samples[1..].iter().map(|own| ratio(own, &samples[0])).collect();
+        println!("| {profile} | {} | {} |", median_time(&samples[0]), cells.join(" | "));
     }
 }
