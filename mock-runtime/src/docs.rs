@@ -11,6 +11,7 @@ macro_rules! pages {
         /// [recipes]: crate::docs::recipes
         /// [reference]: crate::mock_server
         /// [verdicts]: crate::docs::verdicts
+        /// [WebSocket]: crate::docs::websocket
         ///
         #[doc = include_str!($path)]
         pub mod $name {}
@@ -21,4 +22,5 @@ pages! {
     guide "From a first test to a pooled client that retries." "../docs/guide.md"
     recipes "Whole tests to copy." "../docs/recipes.md"
     verdicts "Ending a test, the kinds of failure, and when time runs out." "../docs/verdicts.md"
+    websocket "The handshake, messages, fragments and closes of WebSocket." "../docs/websocket.md"
 }

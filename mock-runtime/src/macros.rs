@@ -3,6 +3,7 @@
 /// Starts a server that plays a script.
 ///
 /// [guide]: crate::docs::guide
+/// [WebSocket]: crate::docs::websocket
 ///
 #[doc = include_str!("../docs/language.md")]
 #[macro_export]

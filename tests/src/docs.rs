@@ -13,4 +13,5 @@ pages! {
     guide "../../mock-runtime/docs/guide.md"
     recipes "../../mock-runtime/docs/recipes.md"
     verdicts "../../mock-runtime/docs/verdicts.md"
+    websocket "../../mock-runtime/docs/websocket.md"
 }
