@@ -327,6 +327,10 @@ impl Sifting {
             Ok(false) if fits => {}
             _ => return Ok(false),
         }
+        // Fragments before a ping are no traffic of its arm.
+        if matcher.bookmark().is_some_and(|left| left.offset > reader.bookmark().offset) {
+            reporter.status.note_activity();
+        }
         let own: Vec<&'static [Term]> = own_patterns(connection);
         connection.reader.skip_filler();
         for terms in
