@@ -22,10 +22,11 @@ const UPGRADE: &str = "GET / HTTP/1.1\r\nhost: a\r\nupgrade: websocket\r\nconnec
 /// Starts a server, has the client talk to it, and checks the outcome.
 type Server = fn(&mut dyn FnMut(SocketAddr));
 
-const ALL: [(&str, Server); 3] = [
+const ALL: [(&str, Server); 4] = [
     ("tokio-tungstenite", by_hand),
     ("mock-runtime, in order", in_order),
     ("mock-runtime, `serve`", serving),
+    ("mock-runtime, `always`", standing),
 ];
 
 fn by_hand(client: &mut dyn FnMut(SocketAddr)) {
@@ -70,6 +71,19 @@ fn serving(client: &mut dyn FnMut(SocketAddr)) {
                 data @ ws ping => { send ws pong (data); }
                 ws text (REQUEST) times (ROUND_TRIPS) => { send ws text (REPLY); }
             }
+        }
+    };
+    client(server.addr());
+    server.verify();
+}
+
+fn standing(client: &mut dyn FnMut(SocketAddr)) {
+    let server = mock_server! {
+        conn {
+            recv http "GET /";
+            send ws accept;
+            always { data @ ws ping => { send ws pong (data); } }
+            for _ in 0..ROUND_TRIPS { recv ws text (REQUEST); send ws text (REPLY); }
         }
     };
     client(server.addr());

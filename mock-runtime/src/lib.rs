@@ -32,7 +32,7 @@
 //! | Feature | Adds |
 //! |---|---|
 //! | `json`, `regex` | The terms of those names. |
-//! | `http` | The terms `http` and `chunk`, for HTTP/1 requests and responses, and the crate `http` as a module. |
+//! | `http` | The terms `http` and `chunk`, for HTTP/1, and the crate `http` as a module. |
 //! | `ws` | The term `ws`, for [WebSocket](docs::websocket). It turns on `http`. |
 //! | `codec` | `Conn::decode` and `Conn::encode`, for `tokio_util` codecs. |
 //! | `tls-ring`, `tls-aws-lc` | `starttls` and the module `tls`. Pick the provider that your client uses. |

@@ -110,8 +110,13 @@ fn main() {
             scale::trickle(held, size);
         });
     }
-    let cuts: [&str; 4] =
-        ["in pieces of 64", "in fragments of 1", "with a ping after each", "with those all there at once"];
+    let cuts: [&str; 5] = [
+        "in pieces of 64",
+        "in fragments of 1",
+        "with a ping after each",
+        "with those all there at once",
+        "with a standing arm for those",
+    ];
     for (cut, name) in Cut::ALL.into_iter().zip(cuts) {
         growth(&format!("Bytes of one WebSocket message, {name}"), 1 << 20, |size| {
             trickled::websocket_message(cut, size);

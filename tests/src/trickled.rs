@@ -97,16 +97,19 @@ pub enum Cut {
     Pings,
     /// The same with all of it there at once.
     PingsAtOnce,
+    /// In pieces of 64 bytes again, with a standing arm for the pings.
+    StandingPings,
 }
 
 impl Cut {
     /// Each of them.
-    pub const ALL: [Self; 4] = [Self::Trickled, Self::Fragments, Self::Pings, Self::PingsAtOnce];
+    pub const ALL: [Self; 5] =
+        [Self::Trickled, Self::Fragments, Self::Pings, Self::PingsAtOnce, Self::StandingPings];
 }
 
 /// Delivers one WebSocket message of `size` bytes, and returns how long that took.
 pub fn websocket_message(cut: Cut, size: usize) -> Duration {
-    let pings: usize = if let Cut::Pings | Cut::PingsAtOnce = cut { size } else { 0 };
+    let pings: usize = if let Cut::Trickled | Cut::Fragments = cut { 0 } else { size };
     let content: String = "a".repeat(size);
     let round: Vec<u8> = [frame(MIDDLE, "a"), frame(PING, "").repeat(pings.min(1))].concat();
     let message: Vec<u8> = match cut {
@@ -114,13 +117,17 @@ pub fn websocket_message(cut: Cut, size: usize) -> Duration {
         _ => [frame(FIRST, ""), round.repeat(size), frame(LAST, "")].concat(),
     };
     let room: usize = if let Cut::PingsAtOnce = cut { message.len() } else { 64 };
+    let is_standing: bool = matches!(cut, Cut::StandingPings);
     let began: Instant = Instant::now();
     tokio::runtime::Builder::new_current_thread().enable_time().build().unwrap().block_on(async {
         let server = mock_server! {
             transport = memory;
             capacity = room;
             timeout = 0s;
-            conn { serve { ws text (content) times 1; ws ping times (pings)..; } }
+            conn {
+                if is_standing { always { ws ping; } }
+                serve { ws text (content) times 1; ws ping; }
+            }
         };
         server.connect().await.unwrap().write_all(&message).await.unwrap();
         server.finished().await.unwrap();

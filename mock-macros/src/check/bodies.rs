@@ -34,8 +34,9 @@ fn data(terms: &[Term], args: &[Arg], mut follows_empty: bool, errors: &mut Erro
         if follows_empty && !begins_response(term, args) {
             errors.warn(
                 term.extent.first,
-                "the response before this has `content-length: 0`, so the client never sees this as its body; \
-                 put it after `body`, or for a stream write `http 200 chunked` and send each piece as a `chunk`"
+                "the response before this has `content-length: 0`, so the client never sees this as its \
+                 body; put it after `body`, or for a stream write `http 200 chunked` and send each piece as \
+                 a `chunk`"
                     .to_owned(),
             );
         }
@@ -52,8 +53,8 @@ fn is_empty(term: &Term) -> bool {
 fn gets_length_zero(term: &Term) -> bool {
     let TermKind::Response(response) = &term.kind else { return false };
     let leaves_length = |header: &Header| {
-        matches!(&header.name, Value::Fixed(name)
-            if !name.eq_ignore_ascii_case(b"content-length") && !name.eq_ignore_ascii_case(b"transfer-encoding"))
+        let Value::Fixed(name) = &header.name else { return false };
+        !name.eq_ignore_ascii_case(b"content-length") && !name.eq_ignore_ascii_case(b"transfer-encoding")
     };
     matches!(response.status, Value::Fixed(status @ 200..) if status != 204 && status != 304)
         && !response.is_chunked

@@ -14,15 +14,14 @@ pub(super) fn pattern(terms: &[Term], is_whole: bool, errors: &mut Errors) {
         match &term.kind {
             TermKind::Frame(Frame::Ws { .. }, _) if !is_whole || terms.len() > 1 => errors.add(
                 term.extent,
-                "a `ws` term is a whole pattern; receive each message in a step of its own, and put the terms of \
-                 its content in brackets, as in `ws text [\"a\", ..]`",
+                "a `ws` term is a whole pattern; receive each message in a step of its own, and put the \
+                 terms of its content in brackets, as in `ws text [\"a\", ..]`",
             ),
-            TermKind::Frame(Frame::Ws { code: Some(Value::Fixed(code)), .. }, _)
-                if !matches!(code, 1000..=1003 | 1007..=1014 | 3000..=4999) =>
+            TermKind::Frame(Frame::Ws { code: Some(Value::Fixed(code)), .. }, _) if !matches!(code, 1000..=1003 | 1007..=1014 | 3000..=4999) =>
             {
                 let message: String = format!(
-                    "no client may send the code {code}, so this can never match; the codes are 1000 to 1003, 1007 \
-                     to 1014 and 3000 to 4999, and `ws close` alone takes a close with no code too"
+                    "no client may send the code {code}, so this can never match; the codes are 1000 to \
+                     1003, 1007 to 1014 and 3000 to 4999, and `ws close` alone takes a close with no code too"
                 );
                 errors.add(term.extent, message);
             }

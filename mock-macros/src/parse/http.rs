@@ -26,8 +26,8 @@ impl Parser<'_> {
         if !self.sends {
             return Err(Error::new(
                 span,
-                "`chunk` works only in `send`; `http` joins a request's chunks for `body`, and `take 4` is any \
-                 4 bytes",
+                "`chunk` works only in `send`; `http` joins a request's chunks for `body`, and `take 4` is \
+                 any 4 bytes",
             ));
         }
         if !cfg!(feature = "http") {
@@ -73,7 +73,8 @@ impl Parser<'_> {
         let body: Option<Vec<Term>> = if form.is_none() { self.http_body(cursor)? } else { None };
         if cursor.at_word("chunked") {
             return Err(cursor.error(
-                "`chunked` works only in `send`; a pattern takes a body in chunks as it does any other, so remove it",
+                "`chunked` works only in `send`; a pattern takes a body in chunks as it does any other, so \
+                 remove it",
             ));
         }
         if at_json(cursor) || cursor.at_word("query") || cursor.at_word("form") {
@@ -103,8 +104,8 @@ impl Parser<'_> {
         let body: Option<Vec<Term>> = if is_chunked { None } else { self.http_body(cursor)? };
         let fault: &str = match cursor.word().as_deref() {
             Some("body" | "json" | "chunked") if is_chunked || body.is_some() => {
-                "a response has one of `body`, `json` and `chunked`; the content of a chunked one follows it, \
-                 as in `http 200 chunked, chunk \"a\", chunk \"\"`"
+                "a response has one of `body`, `json` and `chunked`; the content of a chunked one follows \
+                 it, as in `http 200 chunked, chunk \"a\", chunk \"\"`"
             }
             Some("chunk") => "write `chunked` and a comma before the chunks: `http 200 chunked, chunk \"a\"`",
             Some("query" | "form") => "this part works only in patterns; write `body \"a=1&b=2\"`",

@@ -41,7 +41,8 @@ impl Parser<'_> {
         let headers = self.headers(cursor)?;
         if cursor.at_word("body") || cursor.at_literal() {
             return Err(cursor.error(
-                "`ws accept` takes only headers, as in `ws accept headers { \"sec-websocket-protocol\": \"chat\" }`",
+                "`ws accept` takes only headers, as in `ws accept headers { \"sec-websocket-protocol\": \
+                 \"chat\" }`",
             ));
         }
         Ok(TermKind::Accept(headers))

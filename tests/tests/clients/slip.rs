@@ -40,7 +40,9 @@ fn unslip(bytes: &[u8]) -> Result<Option<(Vec<u8>, usize)>, &'static str> {
 
 fn device() -> MockServer {
     mock_server! {
-        conn { serve { decode (unslip) [hex "01", seq @ u8] => { send encode (slip) [hex "81", u8 (seq)]; } } }
+        conn {
+            serve { decode (unslip) [hex "01", seq @ u8] => { send encode (slip) [hex "81", u8 (seq)]; } }
+        }
     }
 }
 

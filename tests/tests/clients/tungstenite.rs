@@ -27,6 +27,7 @@ fn feed() -> Script {
     mock_script! {
         recv http "GET /feed" headers { "authorization": ["Bearer ", ..] };
         send ws accept;
+        always { data @ ws ping => { send ws pong (data); } }
         recv ws text call @ json including { "op": "subscribe" };
         send ws text json { "id": call["id"], "ok": true };
         send ws close 1001 "restart";
@@ -39,6 +40,8 @@ async fn subscribe(stream: impl AsyncRead + AsyncWrite + Unpin, op: &str) -> Vec
     let request = ClientRequestBuilder::new("ws://localhost/feed".parse().unwrap())
         .with_header("authorization", "Bearer t");
     let mut client = client_async(request, stream).await.unwrap().0;
+    client.send(Message::Ping("?".into())).await.unwrap();
+    assert_eq!(client.next().await.unwrap().unwrap(), Message::Pong("?".into()));
     client.send(Message::text(format!(r#"{{"op":"{op}","id":7}}"#))).await.unwrap();
     let mut messages: Vec<Message> = Vec::new();
     while let Some(Ok(message)) = client.next().await {

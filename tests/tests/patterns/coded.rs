@@ -56,9 +56,11 @@ fn a_frame_gives_the_parser_its_whole_content() {
         .accepts("3:ba;,")
         .fails("4:ba;;,", Mismatch)
         .fails("2:ba,", Mismatch);
-    case! { recv http headers { "a": decode (unbase64) "\n" } body decode (unmirror) json including { "a": 1 }; }
-        .accepts("PUT / HTTP/1.1\na: Cg==\ncontent-length: 8\n\n}1:\"a\"{;")
-        .fails("PUT / HTTP/1.1\na: Cg==\ncontent-length: 8\n\n}2:\"a\"{;", Mismatch);
+    case! {
+        recv http headers { "a": decode (unbase64) "\n" } body decode (unmirror) json including { "a": 1 };
+    }
+    .accepts("PUT / HTTP/1.1\na: Cg==\ncontent-length: 8\n\n}1:\"a\"{;")
+    .fails("PUT / HTTP/1.1\na: Cg==\ncontent-length: 8\n\n}2:\"a\"{;", Mismatch);
 }
 
 #[test]
@@ -142,4 +144,15 @@ fn the_new_words_are_still_names_and_macros() {
         send (decode), (ws), (chunk), (query), (form), encode!(), chunk::concat!("f"), ws :: concat!("g");
     }
     .answers("abcGET / HTTP/1.1\n\n", "abcGET /efg");
+}
+
+#[test]
+fn a_standing_arm_can_decode_and_encode() {
+    case! {
+        always {
+            decode (unmirror) ["?", id @ ..] => { send encode (mirror) ["=", (id)], encode (to_base64) (id); }
+        }
+        recv decode (unmirror) "ab";
+    }
+    .answers("1?;ba;", "1=;MQ==");
 }

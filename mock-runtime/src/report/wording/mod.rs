@@ -23,6 +23,8 @@ use crate::platform::is_out_of_descriptors;
 use crate::program::Site;
 use crate::text::{count, excerpt};
 use crate::wire::BadValue;
+#[cfg(feature = "ws")]
+use crate::wire::ws::Misfit;
 
 pub(super) fn describe(
     problem: &Problem,
@@ -181,7 +183,7 @@ fn on_its_own(problem: &Problem, max_buffer: usize) -> Description {
         Problem::UnmetError(kind) => new(Mismatch, &format!("never met the injected error `{kind:?}`"))
             .help("the client made no further such call, so its handling of the error was not tested"),
         #[cfg(feature = "ws")]
-        Problem::Misuse(Misuse::Value(BadValue::Ws(why @ crate::wire::ws::Misfit::NoUpgrade(_, head)))) => {
+        Problem::Misuse(Misuse::Value(BadValue::Ws(why @ Misfit::NoUpgrade(_, head)))) => {
             ws::no_upgrade(why, head)
         }
         Problem::Misuse(misuse) => new(Code, "cannot run this step").fact("reason", &values::misuse(misuse)),

@@ -59,8 +59,8 @@ pub(super) fn stage(stage: Stage) -> String {
 pub(super) fn misfit(misfit: &Misfit) -> String {
     match misfit {
         Misfit::LongControl(size) => format!(
-            "a control frame holds at most {LONGEST_CONTROL} bytes, and this one has {size}; to send a malformed \
-             frame, use plain `send`"
+            "a control frame holds at most {LONGEST_CONTROL} bytes, and this one has {size}; to send a \
+             malformed frame, use plain `send`"
         ),
         Misfit::Code(code) => format!("{code} does not fit in a close code, which holds 0 to 65535"),
         Misfit::NoRequest => {
@@ -90,8 +90,8 @@ pub(super) fn no_upgrade(why: &Misfit, head: &[u8]) -> Description {
 pub(super) fn suspect(flaw: &Flaw, start: &[u8]) -> Option<&'static str> {
     match flaw {
         Flaw::Forbidden(_) if start.starts_with(b"GET ") => Some(
-            "this looks like the opening handshake: put `recv http \"GET /path\";` and `send ws accept;` before \
-             the first message",
+            "this looks like the opening handshake: put `recv http \"GET /path\";` and `send ws accept;` \
+             before the first message",
         ),
         Flaw::OtherKind { received: Opcode::Ping | Opcode::Pong, .. } => Some(
             "nothing is answered or skipped by itself: give pings an arm, such as \

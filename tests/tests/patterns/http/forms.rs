@@ -14,7 +14,10 @@ fn form(body: &str) -> String {
 
 #[test]
 fn order_and_further_keys_do_not_matter_but_letter_case_does() {
-    let in_query = case! { recv http "GET /find" query { "q": "a", "n": n @ decimal, "debug": none }; send decimal (n); };
+    let in_query = case! {
+        recv http "GET /find" query { "q": "a", "n": n @ decimal, "debug": none };
+        send decimal (n);
+    };
     let in_form =
         case! { recv http "POST /" form { "q": "a", "n": n @ decimal, "debug": none }; send decimal (n); };
     for right in ["q=a&n=7", "x&n=07&&q=a&Debug=1", "q=b&q=a&n=x&n=7&n=8"] {
@@ -54,7 +57,8 @@ fn the_first_term_covers_the_method_and_the_path_alone() {
 fn all_parts_capture_in_their_order() {
     let key: String = "k".to_owned();
     case! {
-        recv request @ http [verb @ until " ", "/"] query { (key): a @ .. } headers { "h": b @ .. } form { (key): c @ .. };
+        recv request @ http [verb @ until " ", "/"]
+            query { (key): a @ .. } headers { "h": b @ .. } form { (key): c @ .. };
         send (verb), (a), (b), (c), (request.uri().to_string()), (request.body());
     }
     .answers("PUT /?k=1 HTTP/1.1\nh: 2\ncontent-length: 3\n\nk=3", "PUT123/?k=1k=3");

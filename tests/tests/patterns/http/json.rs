@@ -35,7 +35,8 @@ fn after_a_frame_it_is_still_the_content() {
 fn a_response_gets_a_content_type_unless_it_names_one() {
     case! { send http 201 headers { "a": "b" } json { "id": 1 }; }.answers(
         "",
-        "HTTP/1.1 201 Created\r\na: b\r\ncontent-type: application/json\r\ncontent-length: 8\r\n\r\n{\"id\":1}",
+        "HTTP/1.1 201 Created\r\na: b\r\ncontent-type: application/json\r\n\
+         content-length: 8\r\n\r\n{\"id\":1}",
     );
     for case in [
         case! { send http 200 headers { "Content-Type": "a/b" } json [1]; },

@@ -7,7 +7,11 @@ fn the_head_has_no_length_and_an_empty_chunk_ends_the_body() {
         send chunk ["data: ", json [1], "\n\n", [0x21]];
         send chunk "";
     }
-    .answers("", "HTTP/1.1 200 OK\r\na: b\r\ntransfer-encoding: chunked\r\n\r\n3\r\none\r\nc\r\ndata: [1]\n\n!\r\n0\r\n\r\n");
+    .answers(
+        "",
+        "HTTP/1.1 200 OK\r\na: b\r\ntransfer-encoding: chunked\r\n\r\n\
+         3\r\none\r\nc\r\ndata: [1]\n\n!\r\n0\r\n\r\n",
+    );
 }
 
 #[test]

@@ -28,7 +28,8 @@ proptest! {
                     expected.extend([b"(", &ping[..], b")"].concat());
                 }
                 let opcode: u8 = if position == 0 { 2 } else { 0 };
-                input.extend(frame(if position + 1 == fragments.len() { 0x80 | opcode } else { opcode }, content));
+                let last: u8 = if position + 1 == fragments.len() { 0x80 } else { 0 };
+                input.extend(frame(last | opcode, content));
             }
             expected.extend(fragments.iter().flat_map(|(_, content)| content).chain(b";"));
         }

@@ -148,7 +148,9 @@ pub(super) fn subjects() -> Vec<(Case, &'static [&'static [u8]])> {
             case! {
                 serve {
                     http "A /" query { "a": n @ decimal, "e": none } => { send "A", decimal (n); }
-                    http ["A /", p @ ..] query { "e": v @ json } form { "a": w @ .. } => { send "B", (p), json (v), (w); }
+                    http ["A /", p @ ..] query { "e": v @ json } form { "a": w @ .. } => {
+                        send "B", (p), json (v), (w);
+                    }
                     http "E /" v @ json => { send http 200 json (v); }
                 }
             },

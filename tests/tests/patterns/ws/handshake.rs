@@ -32,11 +32,15 @@ fn it_answers_the_last_request_and_agrees_to_nothing() {
 
 #[test]
 fn the_scripts_own_headers_are_added_or_replace_the_usual_ones() {
-    case! { recv http; send ws accept headers { "sec-websocket-protocol": "chat" }, ws text "a"; recv ws text; }
-        .answers(
-            [UPGRADE.as_bytes(), &frame(TEXT, "")].concat(),
-            [STATUS.as_bytes(), b"sec-websocket-protocol: chat\r\n", HEADERS.as_bytes(), b"\x81\x01a"].concat(),
-        );
+    case! {
+        recv http;
+        send ws accept headers { "sec-websocket-protocol": "chat" }, ws text "a";
+        recv ws text;
+    }
+    .answers(
+        [UPGRADE.as_bytes(), &frame(TEXT, "")].concat(),
+        [STATUS.as_bytes(), b"sec-websocket-protocol: chat\r\n", HEADERS.as_bytes(), b"\x81\x01a"].concat(),
+    );
     case! { recv http; send ws accept headers { "Sec-WebSocket-Accept": "x" }; }.answers(
         UPGRADE,
         format!("{STATUS}Sec-WebSocket-Accept: x\r\nupgrade: websocket\r\nconnection: Upgrade\r\n\r\n"),

@@ -5,3 +5,4 @@ mod fragments;
 mod handshake;
 mod limits;
 mod messages;
+mod standing;
