@@ -110,15 +110,14 @@ fn main() {
             scale::trickle(held, size);
         });
     }
-    let cuts: [&str; 5] = [
-        "in pieces of 64",
-        "in fragments of 1",
-        "with a ping after each",
-        "with those all there at once",
-        "with a standing arm for those",
-    ];
-    for (cut, name) in Cut::ALL.into_iter().zip(cuts) {
-        growth(&format!("Bytes of one WebSocket message, {name}"), 1 << 20, |size| {
+    for (cut, name, size) in [
+        (Cut::Trickled, "in pieces of 64", 1 << 20),
+        (Cut::Fragments, "in fragments of one byte", 1 << 20),
+        (Cut::Pings, "with a ping after each such fragment", 100_000),
+        (Cut::PingsAtOnce, "with all of those there at once", 100_000),
+        (Cut::StandingPings, "with a standing arm for the pings", 100_000),
+    ] {
+        growth(&format!("Bytes of one WebSocket message, {name}"), size, |size| {
             trickled::websocket_message(cut, size);
         });
     }

@@ -17,8 +17,7 @@ pub(super) fn pattern(terms: &[Term], is_whole: bool, errors: &mut Errors) {
                 "a `ws` term is a whole pattern; receive each message in a step of its own, and put the \
                  terms of its content in brackets, as in `ws text [\"a\", ..]`",
             ),
-            TermKind::Frame(Frame::Ws { code: Some(Value::Fixed(code)), .. }, _) if !matches!(code, 1000..=1003 | 1007..=1014 | 3000..=4999) =>
-            {
+            TermKind::Frame(Frame::Ws { code: Some(Value::Fixed(code)), .. }, _) if !may_be_sent(*code) => {
                 let message: String = format!(
                     "no client may send the code {code}, so this can never match; the codes are 1000 to \
                      1003, 1007 to 1014 and 3000 to 4999, and `ws close` alone takes a close with no code too"
@@ -31,6 +30,10 @@ pub(super) fn pattern(terms: &[Term], is_whole: bool, errors: &mut Errors) {
             }
         }
     }
+}
+
+fn may_be_sent(code: i128) -> bool {
+    matches!(code, 1000..=1003 | 1007..=1014 | 3000..=4999)
 }
 
 pub(super) fn data(term: &Term, errors: &mut Errors) {
