@@ -192,7 +192,10 @@ impl<'a> Walk<'a> {
             return Flow::Stuck;
         }
         self.get_ready();
-        self.perhaps_ping();
+        // Before a parser no white space is skipped, so a standing arm does not look past it.
+        if !matches!(terms, [Term::Parse | Term::Decode(_)]) {
+            self.perhaps_ping();
+        }
         let Message { bytes, checked } = self.compose(terms, true);
         if !checked.is_empty() {
             let mut wrong: Vec<u8> = bytes.clone();
