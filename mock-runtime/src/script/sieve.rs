@@ -8,7 +8,7 @@ use super::scan::{prepare, scan};
 use super::standing::Standing;
 use super::taken::Taken;
 use crate::buffered::{Connection, Input, Waiter};
-use crate::limits::{Cause, Expiry, Wait, earliest};
+use crate::limits::{Cause, Expiry, Stage, Wait, earliest};
 use crate::program::{Arm, Times};
 use crate::report::{ArmState, Awaited, Message, Problem, Result};
 use crate::transport::Side;
@@ -144,6 +144,10 @@ fn own_patterns(connection: &Connection) -> Vec<&'static [Term]> {
     position.state().filter(|_| !position.is_finished()).map_or_else(Vec::new, |state| state.op.patterns())
 }
 
+fn is_last_look(connection: &Connection) -> bool {
+    connection.reporter.shared.lifecycle.outlook().stage == Stage::LastLook
+}
+
 impl Sifting {
     fn run(
         &mut self,
@@ -275,6 +279,8 @@ impl Sifting {
                     Ok(length) if self.take(arm, &mut matcher, length, connection, own_args)? => {
                         return Ok(Decision::Taken);
                     }
+                    Err(Halt::NeedMore)
+                        if matcher.is_in_other_message() && (has_ended || is_last_look(connection)) => {}
                     Err(Halt::NeedMore) if !has_ended => {
                         self.matcher = Some(matcher.with_args(&[]));
                         return Ok(Decision::NeedMore);

@@ -54,6 +54,8 @@ pub(crate) struct Scope<'a> {
     /// Where an earlier match has left the pending bytes, and where this one leaves them.
     pub(super) resumed: Bookmark,
     pub(super) left: Option<Bookmark>,
+    /// The message that has begun cannot match, but one that may come in the middle of it could.
+    pub(super) in_other_message: bool,
 }
 
 /// An unfinished message that stays pending, while one that came in the middle of it is consumed. It saves

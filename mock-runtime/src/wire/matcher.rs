@@ -22,18 +22,24 @@ pub(crate) struct Matcher<'a> {
 
 impl<'a> Matcher<'a> {
     pub(crate) fn new(terms: &'static [Term], args: &'a [Arg<'a>], max_buffer: usize, streams: bool) -> Self {
-        let scope =
-            Scope { args, captures: Vec::new(), request: None, resumed: Bookmark::default(), left: None };
+        let scope = Scope {
+            args,
+            captures: Vec::new(),
+            request: None,
+            resumed: Bookmark::default(),
+            left: None,
+            in_other_message: false,
+        };
         Self { sequence: Sequence::new(terms, 0, false), scope, max_buffer, streams, begun: false }
     }
 
     /// Takes other arguments, so that it can be kept apart from its own between two looks.
     pub(crate) fn with_args<'b>(self, args: &'b [Arg<'b>]) -> Matcher<'b> {
         let Self { sequence, scope, max_buffer, streams, begun } = self;
-        let Scope { captures, request, resumed, left, .. } = scope;
+        let Scope { captures, request, resumed, left, in_other_message, .. } = scope;
         Matcher {
             sequence,
-            scope: Scope { args, captures, request, resumed, left },
+            scope: Scope { args, captures, request, resumed, left, in_other_message },
             max_buffer,
             streams,
             begun,
@@ -48,6 +54,11 @@ impl<'a> Matcher<'a> {
     /// What stays pending before the match, if that came in the middle of another message.
     pub(crate) fn bookmark(&self) -> Option<Bookmark> {
         self.scope.left
+    }
+
+    /// Whether it needs more only because its message could come in the middle of another.
+    pub(crate) fn is_in_other_message(&self) -> bool {
+        self.scope.in_other_message
     }
 
     /// Looks at the message from offset `base` on, and gives the length of the match. `ended` says that

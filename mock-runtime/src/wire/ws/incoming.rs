@@ -108,6 +108,8 @@ struct Reading {
 
 impl Search for Reading {
     fn advance(&mut self, view: &View<'_>, scope: &mut Scope<'_>) -> Result<Found, Halt> {
+        scope.in_other_message =
+            matches!(view.bytes, [first, ..] if Opcode::of(*first).ok() != Some(self.term.opcode));
         let mut fragments: Bookmark = self.fragments.unwrap_or(scope.resumed);
         let outcome: Result<Header, Halt> = self.last_frame(&mut fragments, view);
         self.fragments = Some(fragments);

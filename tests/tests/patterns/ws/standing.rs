@@ -33,6 +33,25 @@ fn a_standing_close_discards_the_unfinished_message() {
         .answers(frames(&[(FIRST, "a"), (PING, ""), (CLOSE, ""), (TEXT, "b")]), b"\x88\0");
 }
 
+#[tokio::test(start_paused = true)]
+async fn after_the_end_only_the_start_of_a_standing_arms_own_message_is_dropped() {
+    for closes in [false, true] {
+        for (bytes, expected) in [
+            (frame(PING, "abc")[..7].to_vec(), Ok(())),
+            (frame(TEXT, "abc")[..7].to_vec(), Err(UnexpectedData)),
+            (frame(FIRST, "abc"), Err(UnexpectedData)),
+        ] {
+            let server = mock_server! { transport = memory; conn { run (pongs()); } };
+            let mut client = server.connect().await.unwrap();
+            client.write_all(&bytes).await.unwrap();
+            if closes {
+                client.shutdown().await.unwrap();
+            }
+            assert_eq!(timed_verdict(server).await.0, expected, "{bytes:?}, closes: {closes}");
+        }
+    }
+}
+
 /// After a first fragment, sends `round` ten times, a second apart, and then the last fragment.
 async fn slowly(round: Vec<u8>) -> (Result<(), FailureKind>, u128) {
     let server = mock_server! { transport = memory; timeout = 2500ms; conn { run (pongs()); recv ws text; } };
