@@ -1,9 +1,10 @@
 //! Runs the scale and soak workloads in full, on loopback, and prints their figures. Needs Linux.
 //! With a `ulimit -n` under 20,100, it opens fewer connections at once.
+//! Arguments choose the rows of the second table whose titles contain one of them, and leave out the first.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
-use std::{fs, thread};
+use std::{env, fs, thread};
 
 use mock_tests::scale::{self, Held};
 use mock_tests::trickled::{self, Cut};
@@ -50,6 +51,9 @@ fn cpu_time(work: impl FnOnce()) -> Duration {
 
 /// Prints the median CPU time at a tenth of `size` and at all of it.
 fn growth(title: &str, size: usize, work: impl Fn(usize)) {
+    if env::args().len() > 1 && !env::args().skip(1).any(|word| title.contains(&word)) {
+        return;
+    }
     let mut samples = [Vec::new(), Vec::new()];
     for _ in 0..5 {
         // The system counts in ticks, so the small size is run ten times in a row.
@@ -57,7 +61,8 @@ fn growth(title: &str, size: usize, work: impl Fn(usize)) {
         samples[1].push(cpu_time(|| work(size)));
     }
     let [small, large] = samples.map(|mut samples| *samples.select_nth_unstable(2).1);
-    println!("| {title} | {size} | {small:.0?} | {large:.0?} | {:.1} |", large.div_duration_f64(small));
+    let ratio: f64 = large.div_duration_f64(small);
+    println!("| {title} | {size} | {} ms | {} ms | {ratio:.1} |", small.as_millis(), large.as_millis());
 }
 
 fn memory(title: &str, work: impl FnOnce()) {
@@ -74,7 +79,7 @@ fn most_open() -> usize {
     ((limit - 100) / 2).min(10_000)
 }
 
-fn main() {
+fn print_single_runs() {
     println!("| Workload | Result |\n|---|---|");
     memory("2 GiB through `take`", || scale::stream_through_take(2048));
     memory("A million messages through `serve`", || scale::messages_through_serve(1_000_000));
@@ -84,7 +89,12 @@ fn main() {
     println!(
         "| 10,000 servers from 16 threads, every core busy | {time:.1?}, every verdict right, nothing left |"
     );
+}
 
+fn main() {
+    if env::args().len() == 1 {
+        print_single_runs();
+    }
     println!(
         "\n| Workload | Full size | CPU at a tenth of it | CPU at full size | Ratio |\n|---|---|---|---|---|"
     );
