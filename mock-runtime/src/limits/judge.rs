@@ -220,8 +220,12 @@ impl Judge {
         let lacks_more: bool = port.lacks_connection || summary.unmet_error.is_some();
         let mut look: Option<Instant> = None;
         let has_waited: bool = if self.had_idle_serve && (lacks_more || scripts.any(Role::Busy)) {
-            look = self.idle.pass(grace_period(summary, lacks_more), now.time);
-            look.is_none()
+            let allowed: Duration = grace_period(summary, lacks_more);
+            let has_run_out = |idle: &Grace| idle.used >= allowed;
+            look = if has_run_out(&self.idle) { None } else { self.idle.pass(allowed, now.time) };
+            // It runs on, since the busy script that has made it short may end.
+            look = look.or_else(|| self.idle.pass(LONGEST_GRACE, now.time));
+            has_run_out(&self.idle)
         } else {
             self.idle.end();
             !scripts.any(Role::Pausing)
@@ -244,18 +248,18 @@ impl Judge {
             return Ruling::Fail(Finding::Standstill(None));
         }
         let overdue: Instant = self.overdue.take().unwrap_or(now.time);
-        let Some(waited) = summary.waited else { return Ruling::Wait(None) };
         let lacks_client: bool = port.lacks_connection || summary.lacks_message;
         let awaits_barrier: bool = port.reopens.is_some() && (port.asked.is_none() || lacks_client);
         if scripts.any_timed() || awaits_barrier || self.will_close || summary.has_too_many_open {
             self.standstill.restart();
             return Ruling::Wait(None);
         }
+        self.standstill.observe(summary.progress, now);
+        let Some(waited) = summary.waited else { return Ruling::Wait(None) };
         let timeout: Duration = match scripts.longest_timeout() {
             Some(longest) if lacks_client => longest.max(length_of(summary.timeout)),
             longest => longest.unwrap_or(summary.timeout),
         };
-        self.standstill.observe(summary.progress, now);
         match self.standstill.check(Limit::Standstill, timeout, waited, now) {
             Check::Unlimited => Ruling::Wait(None),
             Check::Again(time) => Ruling::Wait(Some(time)),

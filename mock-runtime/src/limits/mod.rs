@@ -244,12 +244,12 @@ impl Grace {
     }
 }
 
-/// Excuses an overdue loop for as long as it only works off bytes that had arrived when it became overdue.
+/// Excuses an overdue loop for as long as it only works off bytes or signals that had come when it became overdue.
 #[derive(Default)]
 pub(crate) struct Backlog(Option<u64>);
 
 impl Backlog {
-    /// `arrived` counts all that the client has sent, if the round consumed bytes and those came to an end.
+    /// `arrived` counts all that have come so far, unless there was no end to them.
     pub(crate) fn excuses(&mut self, arrived: Option<u64>) -> bool {
         arrived.is_some_and(|arrived| arrived <= *self.0.get_or_insert(arrived))
     }

@@ -4,6 +4,7 @@ use std::future::poll_fn;
 use std::task::{Poll, Waker};
 use std::time::Instant;
 
+use super::rounds::Uses;
 use super::scan::{prepare, scan};
 use super::sieve::{Looking, Patience, Sieve};
 use super::taken::Taken;
@@ -116,9 +117,16 @@ impl<'a> Choice<'a> {
         self.was_held
     }
 
-    /// Whether the arm on offer would consume bytes.
-    pub(super) fn consumes(&self) -> bool {
-        matches!(self.offered, Some((_, 1.., _)))
+    /// What the arm on offer uses up, if this is a `serve`.
+    pub(super) fn uses(&self) -> Option<Uses> {
+        let raised = |it: &Candidate<'_>| if let Candidate::Signal(wait) = it { wait.raised() } else { 0 };
+        Some(match self.offered.filter(|_| self.serves())? {
+            (_, 1.., _) => Uses::Input,
+            (arm, ..) if matches!(self.candidates[arm], Candidate::Signal(_)) => {
+                Uses::Signal { raised: self.candidates.iter().map(raised).sum() }
+            }
+            _ => Uses::Nothing,
+        })
     }
 
     /// Whether the client's leaving settles the choice. It does not if every arm is `after` or `wait`.
@@ -290,10 +298,10 @@ impl<'a> Choice<'a> {
         }
         let serving: Serving = self.serving(&connection.reporter);
         let mut after: Option<(usize, Instant)> = self.after;
-        if let Serving::Idle { asked, is_closing } = serving {
+        if let Serving::Idle { asked, end } = serving {
             after = after.filter(|&(_, due)| due < asked);
             connection.stream.link().carrier().release_held_writes();
-            if is_closing && is_sifting {
+            if end.is_some() && is_sifting {
                 connection.reporter.status.gauge.mark_anyway();
             }
         }
@@ -334,13 +342,13 @@ impl<'a> Choice<'a> {
             reporter.take_timer(due);
             return Poll::Ready(Ok(Decision::Take(arm, 0)));
         }
-        let is_late: bool = reporter.is_past_deadline();
-        if let (Serving::Idle { is_closing: true, .. }, false) = (serving, is_late) {
+        if let Serving::Idle { end: Some(end), .. } = serving {
+            reporter.reach(end);
             reader.mark();
             reporter.status.gauge.note_served();
             return Poll::Ready(Ok(Decision::Finish));
         }
-        if (has_timeout || is_late)
+        if (has_timeout || reporter.is_past_deadline())
             && let Poll::Ready(expiry) = reader.poll_expiry(waker)
         {
             return Poll::Ready(Ok(Decision::Expired(expiry)));

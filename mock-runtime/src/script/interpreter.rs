@@ -456,25 +456,23 @@ impl Interpreter {
         connection: &mut Connection,
         choice: &mut Choice<'_>,
     ) -> Result<Taken, Stop> {
-        if !choice.begins_round() {
-            return Ok(choice.offer(connection).await?);
+        if choice.begins_round() {
+            self.cursor.rounds(connection).begin(connection, Looping::Receiving, None).await?;
         }
-        // A `serve` may be idle for long, so its round counts from the message.
-        let rounds = self.cursor.rounds(connection);
-        rounds.begin(connection, Looping::Receiving, None).await?;
-        let taken: Taken = choice.offer(connection).await?;
-        if choice.was_held() {
-            rounds.restart(connection);
-        } else if taken.arm.is_some() {
-            rounds.check(connection, Limit::Rounds, choice.consumes())?;
-        }
-        Ok(taken)
+        Ok(choice.offer(connection).await?)
     }
 
     fn take_offer(&mut self, connection: &mut Connection, choice: &mut Choice<'_>) -> Result<bool, Stop> {
         if let Some(arm) = choice.single_use_arm() {
             self.cursor.taken_arms(0)[arm] = true;
         }
-        Ok(choice.accept(connection)?)
+        let is_taken: bool = choice.accept(connection)?;
+        // A `serve` may wait for long, so its limit applies at the arm, once a missing message has been counted.
+        match choice.uses().filter(|_| is_taken) {
+            Some(_) if choice.was_held() => self.cursor.rounds(connection).restart(connection),
+            Some(uses) => self.cursor.rounds(connection).check(connection, Limit::Rounds, uses)?,
+            None => {}
+        }
+        Ok(is_taken)
     }
 }

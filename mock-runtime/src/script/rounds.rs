@@ -1,6 +1,6 @@
 //! Keeps loops fair, and keeps them from hanging a test that waits on the server.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use crate::buffered::Connection;
 use crate::limits::{Backlog, Check, Deadline, Limit, Timer, length_of};
@@ -10,11 +10,24 @@ use crate::report::{Awaited, Problem, Result};
 /// A loop lets the other connections run after each round, or after this many that took in a message.
 const MESSAGES_PER_POLL: u64 = 8;
 
+/// What a round uses up. Only so much of it can have piled up, so working that off is no endless loop.
+pub(super) enum Uses {
+    Nothing,
+    Input,
+    /// With how many the `serve` has had raised for it in all.
+    Signal {
+        raised: u64,
+    },
+}
+
 /// A loop or `serve` under way.
 #[derive(Default)]
 pub(super) struct Rounds {
     timer: Timer,
-    backlog: Backlog,
+    /// When the wait of the test began in which it is overdue. Another wait has other backlogs.
+    overdue: Option<Instant>,
+    input: Backlog,
+    signals: Backlog,
     /// How many steps had set out to receive when it began.
     receives_before: u64,
     /// The poll in which the last round began. Polls count from 1.
@@ -35,6 +48,7 @@ impl Rounds {
 
     pub(super) fn restart(&mut self, connection: &Connection) {
         self.timer = Timer::started(connection.reporter.now());
+        self.overdue = None;
     }
 
     pub(super) fn note_dropped_send(&mut self) {
@@ -72,7 +86,7 @@ impl Rounds {
             if self.count == limit.free_rounds() + 1 {
                 self.restart(connection);
             }
-            self.check(connection, limit, has_consumed)?;
+            self.check(connection, limit, if has_consumed { Uses::Input } else { Uses::Nothing })?;
         }
         Ok(true)
     }
@@ -92,8 +106,8 @@ impl Rounds {
         Ok(())
     }
 
-    /// Fails a loop that is overdue, unless it is `consuming` bytes that had arrived by then.
-    pub(super) fn check(&mut self, connection: &mut Connection, limit: Limit, consuming: bool) -> Result<()> {
+    /// Fails a loop that is overdue, unless it `uses` what had come by then.
+    pub(super) fn check(&mut self, connection: &mut Connection, limit: Limit, uses: Uses) -> Result<()> {
         let Connection { reader, stream, reporter, .. } = connection;
         if reporter.status.timing.deadline().is_some() {
             return Ok(());
@@ -102,17 +116,22 @@ impl Rounds {
         if reporter.shared.awaits_message() {
             timeout = timeout.max(length_of(reporter.shared.settings.timeout));
         }
-        let check = reporter
-            .shared
-            .waits
-            .since()
-            .map(|waited| self.timer.check(limit, timeout, waited, reporter.now()));
-        let Some(Check::Expired(expiry)) = check else {
-            self.backlog = Backlog::default();
+        let Some(waited) = reporter.shared.waits.since() else { return Ok(()) };
+        let Check::Expired(expiry) = self.timer.check(limit, timeout, waited, reporter.now()) else {
+            self.overdue = None;
             return Ok(());
         };
-        // With both kernels' buffers emptied, any further byte proves that the client is still talking.
-        if !self.backlog.excuses(if consuming { reader.count_arrived(stream)? } else { None }) {
+        if self.overdue.replace(waited.time) != Some(waited.time) {
+            self.input = Backlog::default();
+            self.signals = Backlog::default();
+        }
+        let is_excused: bool = match uses {
+            Uses::Nothing => false,
+            // With both kernels' buffers emptied, any further byte proves that the client is still talking.
+            Uses::Input => self.input.excuses(reader.count_arrived(stream)?),
+            Uses::Signal { raised } => self.signals.excuses(Some(raised)),
+        };
+        if !is_excused {
             let place = reporter.status.place();
             if reporter.shared.time_out_busy(expiry, place) {
                 return Err(Problem::TimedOut(expiry, Awaited::Step).into());

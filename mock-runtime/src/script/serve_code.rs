@@ -13,11 +13,8 @@ pub(super) fn serve(reporter: Reporter, mut rust: Step<'_, ()>, is_visible: bool
         let status = &reporter.status;
         let serving: Serving = reporter.serving();
         // A library may not read again until its own waker is woken, so the socket is asked here.
-        let is_over = || {
-            matches!(serving, Serving::Idle { is_closing: true, .. })
-                && !reporter.is_past_deadline()
-                && !status.gauge.has_early_input()
-        };
+        let is_over =
+            || matches!(serving, Serving::Idle { end: Some(_), .. }) && !status.gauge.has_early_input();
         // It must not see how the client reacts to the verdict.
         if !(was_waiting && is_over()) {
             let polled = rust.as_mut().poll(cx);

@@ -1,4 +1,4 @@
-//! The server's main loop. Each pass polls the connections that were woken, rings the timers that are due,
+//! The server's main loop. Each pass rings the timers that are due, polls the connections that were woken,
 //! accepts, asks the judge, and sets the timer.
 
 use std::future::poll_fn;
@@ -94,12 +94,12 @@ impl Loop<'_, '_> {
         let mut passes: u32 = 0;
         loop {
             shared.lifecycle.begin_pass(now.time);
+            self.tasks.ring(now.time);
             self.tasks.poll_woken(&go_on);
             if matches!(self.outlook.stage, Stage::LastLook) || !go_on() {
                 return Poll::Ready(());
             }
             now = shared.clock.now();
-            self.tasks.ring(now.time);
             let was_called: bool = self.tasks.take_server_call();
             if was_called {
                 self.look_at_port();
@@ -173,20 +173,21 @@ impl Loop<'_, '_> {
         self.waker.wake_by_ref();
     }
 
-    /// Tells the connections what has changed since the test asked for the verdict.
+    /// Tells the connections what has changed. Until the test asks for the verdict, none has to act on it.
     fn publish(&mut self, stage: Stage) {
-        if let Stage::Running = stage {
-            return;
-        }
+        let now = || (stage == Stage::Closing).then(|| self.shared.clock.now().time);
         let outlook = Outlook {
             stage,
+            closing: self.outlook.closing.or_else(now),
             lacks_connection: self.port.lacks_connection,
             lacks_message: self.shared.counts.is_short(),
             is_blocked: self.shared.lifecycle.is_blocked(),
         };
         if std::mem::replace(&mut self.outlook, outlook) != outlook {
             self.shared.lifecycle.set_outlook(outlook);
-            self.tasks.wake_all();
+            if stage != Stage::Running {
+                self.tasks.wake_all();
+            }
         }
     }
 

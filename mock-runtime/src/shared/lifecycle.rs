@@ -12,6 +12,8 @@ use crate::sync::{Ticket, WaitQueue, lock};
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) struct Outlook {
     pub(crate) stage: Stage,
+    /// When the verdict began to end each idle `serve`.
+    pub(crate) closing: Option<Instant>,
     pub(crate) lacks_connection: bool,
     pub(crate) lacks_message: bool,
     /// The test has asked for the verdict in a way that lets no time pass.

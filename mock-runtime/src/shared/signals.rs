@@ -21,7 +21,7 @@ struct Signal {
 
 #[derive(Default)]
 struct Tally {
-    was_raised: bool,
+    raised: u64,
     /// Those that no wait has used up, oldest first: when, if that matters, and how many times in a row.
     unused: VecDeque<(Option<Instant>, u64)>,
 }
@@ -40,7 +40,7 @@ impl Signals {
     pub(super) fn raise(&self, name: &[u8], time: Option<Instant>) {
         let signal = self.find(name);
         let mut tally = lock(&signal.tally);
-        tally.was_raised = true;
+        tally.raised += 1;
         match tally.unused.back_mut() {
             Some((last, count)) if *last == time => *count += 1,
             _ => tally.unused.push_back((time, 1)),
@@ -62,7 +62,7 @@ impl Signals {
     pub(super) fn unmatched(&self) -> [Vec<Vec<u8>>; 2] {
         let mut names = [Vec::new(), Vec::new()];
         for signal in lock(&self.0).iter() {
-            let was_raised: bool = lock(&signal.tally).was_raised;
+            let was_raised: bool = lock(&signal.tally).raised > 0;
             let kind = &mut names[usize::from(was_raised)];
             if (!was_raised || !signal.queue.was_used()) && kind.len() < HINTS_OF_EACH_KIND {
                 kind.push(signal.name.clone());
@@ -97,6 +97,11 @@ impl SignalWait {
             unused.pop_front();
         }
         Poll::Ready(time)
+    }
+
+    /// How often its signal has been raised in all.
+    pub(crate) fn raised(&self) -> u64 {
+        lock(&self.signal.tally).raised
     }
 
     /// Lets other waits go first until the next `take`, also for a signal that this one has been woken for.

@@ -96,3 +96,23 @@ async fn it_ends_at_once_if_nothing_is_due_or_the_deadline_is_far() {
         assert_eq!(timed_verdict(server).await, (Ok(()), 0));
     }
 }
+
+#[tokio::test(start_paused = true)]
+async fn a_grace_period_runs_on_after_a_short_timeout_has_used_it_up() {
+    let server = mock_server! {
+        transport = memory;
+        conn { timeout = 200ms; serve { "ab"; } }
+        conn {}
+    };
+    let mut client = say(&server, "").await;
+    let began = tokio::time::Instant::now();
+    let (_, closed) = tokio::join!(verdict(server), async {
+        for (pause, text) in [(10, "a"), (80, "b")] {
+            sleep(ms(pause)).await;
+            write(&mut client, text).await;
+        }
+        let _ = client.read(&mut [0]).await;
+        began.elapsed()
+    });
+    assert_eq!(closed, ms(100));
+}

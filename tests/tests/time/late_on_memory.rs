@@ -2,7 +2,7 @@
 
 use mock_runtime::FailureKind::{Timeout, UnexpectedData};
 use mock_runtime::{mock_script, mock_server};
-use mock_tests::paused::{expect, ms, say, verdict, write};
+use mock_tests::paused::{expect, ms, say, timed_verdict, verdict, write};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::time::{advance, sleep};
 
@@ -173,4 +173,34 @@ async fn a_jump_of_the_clock_does_not_use_up_the_time_of_max_open() {
     sleep(ms(50)).await;
     drop((old, new));
     server.verify_async().await;
+}
+
+#[tokio::test(start_paused = true)]
+async fn an_idle_serve_misses_only_a_deadline_that_passed_before_the_test_asked() {
+    for (before, expected) in [(900, Ok(())), (1100, Err(Timeout))] {
+        let server = mock_server! { transport = memory; conn { within 1s { send "?"; serve {} } } };
+        let mut client = say(&server, "").await;
+        expect(&mut client, "?").await;
+        advance(ms(before)).await;
+        let (outcome, ()) = tokio::join!(biased; verdict(server), advance(ms(500)));
+        assert_eq!(outcome, expected);
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_server_that_already_stood_still_fails_a_timeout_after_the_test_asked() {
+    let server = mock_server! { transport = memory; conn { wait "never"; } };
+    let _client = say(&server, "").await;
+    sleep(ms(10)).await;
+    let (outcome, ()) = tokio::join!(biased; timed_verdict(server), advance(ms(500)));
+    assert_eq!(outcome, (Err(Timeout), 2000));
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_step_after_an_idle_serve_counts_from_when_the_test_asked_if_the_server_is_late() {
+    let server = mock_server! { transport = memory; conn { within 1s { send "?"; serve {} quiet 500ms; } } };
+    let mut client = say(&server, "").await;
+    expect(&mut client, "?").await;
+    let (outcome, ()) = tokio::join!(biased; timed_verdict(server), advance(ms(1500)));
+    assert_eq!(outcome, (Ok(()), 1500));
 }

@@ -100,3 +100,42 @@ async fn an_overdue_serve_works_off_a_throttled_backlog_but_not_a_client_that_go
         assert_eq!(verdict(server).await, expected);
     }
 }
+
+#[tokio::test(start_paused = true)]
+async fn a_script_that_is_due_goes_before_max_open() {
+    for (pause, expected) in [(100, Ok(())), (101, Err(UnexpectedConnection))] {
+        let pause = ms(pause);
+        let server = mock_server! { transport = memory; max_open = 1; conn * 2 { sleep (pause); } };
+        let _clients = [say(&server, "").await, say(&server, "").await];
+        assert_eq!(verdict(server).await, expected);
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn an_overdue_serve_takes_the_message_that_was_missing() {
+    for (last, expected) in [("b", Ok(())), (".", Err(MissingMessage))] {
+        let server = mock_server! { transport = memory; timeout = 1s; conn { serve { "."; "b" times 1; } } };
+        let mut client = say(&server, "").await;
+        tokio::spawn(async move {
+            for text in [".", ".", last] {
+                sleep(ms(600)).await;
+                write(&mut client, text).await;
+            }
+            sleep(ms(600)).await;
+        });
+        assert_eq!(timed_verdict(server).await, (expected, 1800));
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn each_wait_excuses_a_backlog_of_its_own() {
+    let server = mock_server! { transport = memory; timeout = 1s; conn { serve { "." => { signal "s"; } after 1h => {} } } };
+    let mut client = say(&server, "").await;
+    for _ in 0..2 {
+        tokio::join!(server.wait_async("s"), async {
+            sleep(ms(1500)).await;
+            write(&mut client, ".").await;
+        });
+    }
+    server.verify_async().await;
+}
