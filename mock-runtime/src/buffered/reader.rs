@@ -31,6 +31,8 @@ pub(crate) struct Reader {
     buffer: Buffer,
     end: Option<End>,
     consumed: u64,
+    /// How many of those standing arms took, once there have been such arms.
+    sifted: Option<u64>,
     /// How many bytes the transcript has, and whether it has their end. A throttle delivers some twice.
     recorded: (u64, bool),
     /// How many bytes came before the verdict began to close connections.
@@ -57,6 +59,7 @@ impl Reader {
             buffer: Buffer::default(),
             end: None,
             consumed: 0,
+            sifted: None,
             recorded: (0, false),
             early: u64::MAX,
             receives: 0,
@@ -121,6 +124,20 @@ impl Reader {
     /// How many bytes have been consumed since the connection began.
     pub(crate) fn consumed(&self) -> u64 {
         self.consumed
+    }
+
+    /// The same without the messages of standing arms.
+    pub(crate) fn consumed_by_steps(&self) -> u64 {
+        self.consumed - self.sifted.unwrap_or(0)
+    }
+
+    /// Notes that standing arms have consumed this many more.
+    pub(crate) fn note_sifted(&mut self, count: u64) {
+        self.sifted = Some(self.sifted.unwrap_or(0) + count);
+    }
+
+    pub(crate) fn is_sifted(&self) -> bool {
+        self.sifted.is_some()
     }
 
     /// How many have been read.

@@ -253,4 +253,9 @@ impl Backlog {
     pub(crate) fn excuses(&mut self, arrived: Option<u64>) -> bool {
         arrived.is_some_and(|arrived| arrived <= *self.0.get_or_insert(arrived))
     }
+
+    /// Whether the first `used` had come by then, whatever has come since.
+    pub(crate) fn includes(&mut self, used: u64, arrived: Option<u64>) -> bool {
+        arrived.is_some_and(|arrived| used <= *self.0.get_or_insert(arrived))
+    }
 }

@@ -43,7 +43,12 @@ pub(super) struct Rounds {
 impl Rounds {
     pub(super) fn new(Connection { reader, reporter, .. }: &Connection) -> Self {
         let timer = Timer::started(reporter.now());
-        Self { timer, receives_before: reader.receives(), began_at: reader.consumed(), ..Self::default() }
+        Self {
+            timer,
+            receives_before: reader.receives(),
+            began_at: reader.consumed_by_steps(),
+            ..Self::default()
+        }
     }
 
     pub(super) fn restart(&mut self, connection: &Connection) {
@@ -63,8 +68,8 @@ impl Rounds {
         limit: Option<Limit>,
     ) -> Result<bool> {
         let poll: u64 = connection.reporter.status.polls();
-        let has_consumed: bool = connection.reader.consumed() > self.began_at;
-        self.began_at = connection.reader.consumed();
+        let has_consumed: bool = connection.reader.consumed_by_steps() > self.began_at;
+        self.began_at = connection.reader.consumed_by_steps();
         self.count += 1;
         if self.last_poll != poll {
             self.last_poll = poll;
@@ -127,6 +132,10 @@ impl Rounds {
         }
         let is_excused: bool = match uses {
             Uses::Nothing => false,
+            // What comes later may be for standing arms, which shows only once the backlog is gone.
+            Uses::Input if reader.is_sifted() => {
+                self.input.includes(reader.consumed(), reader.count_arrived(stream)?)
+            }
             // With both kernels' buffers emptied, any further byte proves that the client is still talking.
             Uses::Input => self.input.excuses(reader.count_arrived(stream)?),
             Uses::Signal { raised } => self.signals.excuses(Some(raised)),

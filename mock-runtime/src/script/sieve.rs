@@ -115,7 +115,9 @@ impl Sieve {
     ) -> Result<Option<Input>> {
         let Some(sifting) = &mut self.0 else { return Ok(None) };
         let before: u64 = connection.reporter.status.gauge.moved();
+        let consumed: u64 = connection.reader.consumed();
         let input: Result<Option<Input>> = sifting.run(waker, connection, looking);
+        connection.reader.note_sifted(connection.reader.consumed() - consumed);
         let status = &connection.reporter.status;
         status.discount(status.gauge.moved() - before);
         input

@@ -9,7 +9,7 @@ use crate::grammar::spell::Form;
 use crate::grammar::tree::Server;
 use crate::outcome::Outcome;
 use crate::timeline::Action;
-use crate::{clients, compiled, player, scripts};
+use crate::{clients, compiled, pings, player, scripts};
 
 #[derive(Clone, PartialEq)]
 pub(crate) struct Case {
@@ -26,11 +26,13 @@ pub(crate) enum Manner {
     Split,
     /// The clock is moved by `advance`, in all pauses or in some.
     Frozen,
+    /// Each script has standing arms, and the clients send pings, whole or split. Not every case can.
+    Pinged,
 }
 
 impl Case {
     /// The case of that seed, in each manner.
-    pub(crate) fn generate(shapes: &Shapes, seed: u64) -> [(Manner, Self); 4] {
+    pub(crate) fn generate(shapes: &Shapes, seed: u64) -> Vec<(Manner, Self)> {
         let mut random = Random::new(seed);
         let server: Server = scripts::generate(shapes, &mut random);
         let timeline: Vec<Action> = clients::generate(&server, &mut random);
@@ -42,12 +44,15 @@ impl Case {
             form: random.pick(&[Form::Table, Form::Closure, Form::Async]),
             timeline: freeze(&plain.timeline, &mut random),
         };
-        [
+        let pinged: Option<Self> = pings::add(random.pick(&[&plain, &through_rust, &frozen]), &mut random);
+        let mut cases = vec![
             (Manner::Plain, plain),
             (Manner::ThroughRust, through_rust),
             (Manner::Split, split),
             (Manner::Frozen, frozen),
-        ]
+        ];
+        cases.extend(pinged.map(|case| (Manner::Pinged, case)));
+        cases
     }
 
     /// What the real server does.

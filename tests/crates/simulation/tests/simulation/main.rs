@@ -3,7 +3,7 @@
 //!
 //! | Variable | Default | Meaning |
 //! |---|---|---|
-//! | `MOCK_TEST_SIMULATION_CASES` | 3000 | How many cases to make. Each is played in four manners. |
+//! | `MOCK_TEST_SIMULATION_CASES` | 3000 | How many cases to make. Each is played in four or five manners. |
 //! | `MOCK_TEST_SIMULATION_SEED` | 0 | The seed of the first. Each further case has the next number. |
 //! | `MOCK_TEST_SIMULATION_EXAMPLES` | 1 | How many cases to shrink and print for each sort of disagreement. |
 //!
@@ -23,6 +23,7 @@ mod model;
 mod outcome;
 mod panics;
 mod pasted;
+mod pings;
 mod player;
 mod print;
 mod progress;

@@ -118,7 +118,7 @@ impl Filler<'_> {
                 let depth: usize = place.depth.saturating_sub(1);
                 self.steps(steps, Place { depth, is_limited: false, ..place });
             }
-            Step::RecvEof | Step::Flush | Step::Shutdown | Step::Break | Step::End(_) => {}
+            Step::RecvEof | Step::Flush | Step::Shutdown | Step::Always(_) | Step::Break | Step::End(_) => {}
         }
     }
 
@@ -129,7 +129,11 @@ impl Filler<'_> {
                 Trigger::Line(word, times) => {
                     *word = LETTERS[letter % LETTERS.len()];
                     let least: usize = self.random.pick(&[0, 1, 1, 1, 2]);
-                    *times = times.map(|_| Times { least, most: least + self.random.pick(&[0, 0, 1, 9]) });
+                    *times = times.map(|times| Times {
+                        least,
+                        most: least + self.random.pick(&[0, 0, 1, 9]),
+                        ..times
+                    });
                     // An arm that is used up gives way to another with the same pattern.
                     letter += usize::from(times.is_none() || !self.random.one_in(3));
                 }

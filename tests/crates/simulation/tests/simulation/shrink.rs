@@ -2,12 +2,12 @@
 
 use crate::case::Case;
 use crate::check::{Disagreement, check};
-use crate::fit;
 use crate::grammar::Shapes;
 use crate::grammar::spell::Form;
 use crate::grammar::tree::{Arm, Block, Choice, Count, Ending, Server, Step, Trigger};
 use crate::spins::may_spin;
 use crate::timeline::Action;
+use crate::{fit, pings};
 
 pub(crate) fn shrink(
     shapes: &Shapes,
@@ -24,6 +24,7 @@ pub(crate) fn shrink(
             .chain(servers.map(|server| Case { server, ..case.clone() }))
             .chain(without_one_connection(shapes, &case))
             .filter(|other| size(other) < size(&case) && !may_spin(&other.server))
+            .filter(pings::is_predictable)
             .filter_map(|other| check(&other).map(|found| (other, found)))
             // Otherwise a grave fault could shrink into an unrelated slight one.
             .find(|(_, found)| found.is_wrong_kind || !disagreement.is_wrong_kind);

@@ -4,7 +4,8 @@
 use super::tree::{Arm, Barrier, Block, Choice, Count, Ending, Repeat, Server, Step, Times, Trigger, Until};
 
 pub(super) const LINE: Trigger = Trigger::Line("", None);
-pub(super) const COUNTED: Trigger = Trigger::Line("", Some(Times { least: 0, most: 0 }));
+pub(super) const COUNTED: Trigger = Trigger::Line("", Some(Times { least: 0, most: 0, is_ordered: false }));
+const ORDERED: Trigger = Trigger::Line("", Some(Times { least: 0, most: 0, is_ordered: true }));
 pub(super) const AFTER: Trigger = Trigger::After(0);
 pub(super) const WAIT: Trigger = Trigger::Wait("");
 pub(super) const HOLE: Step = Step::Run(Vec::new());
@@ -98,6 +99,7 @@ pub(super) fn servers() -> Vec<Server> {
         (Choice::Recv, &[COUNTED][..]),
         (Choice::Serve, &[COUNTED]),
         (Choice::Serve, &[COUNTED, LINE, AFTER]),
+        (Choice::Serve, &[ORDERED, ORDERED, LINE]),
     ] {
         let steps = [HOLE, Step::Choose(choice, arms(triggers)), HOLE];
         for count in &COUNTS[..2] {

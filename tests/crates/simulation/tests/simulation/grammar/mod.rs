@@ -17,6 +17,8 @@ const NESTED_SERVERS: usize = 48;
 pub(crate) struct Shapes {
     pub(crate) basic_fragments: Vec<Vec<Step>>,
     pub(crate) nested_fragments: Vec<Vec<Step>>,
+    /// It is put only where pings need it.
+    standing_fragment: Vec<Step>,
     pub(crate) basic_servers: Vec<Server>,
     pub(crate) nested_servers: Vec<Server>,
 }
@@ -27,13 +29,14 @@ impl Shapes {
         Self {
             basic_fragments: basic::fragments(),
             nested_fragments: (0..NESTED_FRAGMENTS).map(|_| nested::fragment(&mut random)).collect(),
+            standing_fragment: vec![Step::Always(0)],
             basic_servers: basic::servers(),
             nested_servers: (0..NESTED_SERVERS).map(|_| nested::server(&mut random)).collect(),
         }
     }
 
     pub(crate) fn fragments(&self) -> impl Iterator<Item = &Vec<Step>> {
-        self.basic_fragments.iter().chain(&self.nested_fragments)
+        self.basic_fragments.iter().chain(&self.nested_fragments).chain([&self.standing_fragment])
     }
 
     pub(crate) fn servers(&self) -> impl Iterator<Item = &Server> {

@@ -1,8 +1,8 @@
 //! Writes a tree in the script language.
 
 use super::tree::{
-    Arm, Barrier, Block, CAPACITY, Choice, Count, Ending, Repeat, Server, Step, Time, Trigger, UP, Until,
-    Word,
+    Arm, Barrier, Block, CAPACITY, Choice, Count, Ending, PING, Repeat, Server, Step, Time, Trigger, UP,
+    Until, Word,
 };
 
 /// What may differ between two scripts of the same shape.
@@ -136,6 +136,10 @@ impl<'a> Speller<'a, '_> {
             Step::Signal(name) => self.put("signal ").value(Value::Word(name)).put(";"),
             Step::Wait(name) => self.put("wait ").value(Value::Word(name)).put(";"),
             Step::Code(time) => self.put("code { sleep").plain(Value::Time(*time)).put(".await }"),
+            Step::Always(interval) => {
+                self.put("always { line \"").put(PING.trim_end()).put("\" => { signal \"pinged\"; } every ");
+                self.plain(Value::Time(*interval)).put(" => { signal \"tick\"; } }")
+            }
             Step::Flush => self.put("flush;"),
             Step::Shutdown => self.put("shutdown;"),
             Step::Within { limit, steps, otherwise } => {
@@ -151,10 +155,13 @@ impl<'a> Speller<'a, '_> {
             }
             Step::Choose(choice, arms) => {
                 self.put(match choice {
-                    Choice::Recv => "recv {",
-                    Choice::Serve => "serve {",
-                    Choice::Unordered => "unordered {",
+                    Choice::Recv => "recv",
+                    Choice::Serve => "serve",
+                    Choice::Unordered => "unordered",
                 });
+                let is_ordered =
+                    |arm: &Arm| matches!(arm.trigger, Trigger::Line(_, Some(times)) if times.is_ordered);
+                self.put(if arms.iter().any(is_ordered) { " in order {" } else { " {" });
                 for arm in arms {
                     self.put(" ").arm(arm);
                 }

@@ -12,6 +12,9 @@ pub(crate) const CAPACITY: usize = 32;
 /// The signal that ends a `refuse until` or a `blackhole until`.
 pub(crate) const UP: Word = "up";
 
+/// The message that a standing arm takes.
+pub(crate) const PING: &str = "P\n";
+
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Server {
     pub(crate) timeout: Time,
@@ -62,6 +65,8 @@ pub(crate) enum Step {
     /// Rust that sleeps for that long.
     Code(Time),
     Shutdown,
+    /// A standing arm for pings, and an `every` with that interval. Both raise signals that nobody waits for.
+    Always(Time),
     Within {
         limit: Time,
         steps: Vec<Step>,
@@ -121,6 +126,8 @@ pub(crate) enum Trigger {
 pub(crate) struct Times {
     pub(crate) least: usize,
     pub(crate) most: usize,
+    /// Whether its choice says `in order`.
+    pub(crate) is_ordered: bool,
 }
 
 impl Step {

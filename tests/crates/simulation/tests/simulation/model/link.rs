@@ -1,6 +1,6 @@
 //! The bytes of one connection.
 
-use crate::grammar::tree::{CAPACITY, Time};
+use crate::grammar::tree::{CAPACITY, PING, Time};
 
 #[derive(Clone, Copy, Hash, PartialEq)]
 pub(super) enum Input {
@@ -16,6 +16,8 @@ pub(super) struct Link {
     late_from: Option<usize>,
     /// Bytes that the client has yet to read.
     unread: usize,
+    /// The client has written the first byte of a ping.
+    is_in_ping: bool,
     has_client_left: bool,
     has_server_closed: bool,
     half_closed_at: Option<Time>,
@@ -23,7 +25,9 @@ pub(super) struct Link {
 
 impl Link {
     pub(super) fn write(&mut self, text: &str, now: Time) {
-        if !self.has_client_closed() {
+        if std::mem::take(&mut self.is_in_ping) || text.starts_with(&PING[..1]) {
+            self.is_in_ping = text == &PING[..1];
+        } else if !self.has_client_closed() {
             self.input.extend(text.bytes().map(|byte| (Input::Byte(byte), now)));
             assert!(self.input.len() <= CAPACITY, "the model has no writes that block");
         }

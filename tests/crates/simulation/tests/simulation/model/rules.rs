@@ -21,6 +21,8 @@ rules! {
     AfterArmIsTaken,
     WaitArmIsTaken,
     ArmIsUsedUp,
+    ArmIsOutOfOrder,
+    StandingArmsTakePings,
     ThrottlePausesRead,
     ThrottlePausesSend,
     DroppedSendEndsLoop,

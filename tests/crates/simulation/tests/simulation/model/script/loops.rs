@@ -78,6 +78,9 @@ impl<'a> Script<'a> {
             Some(Supply::Signal(name)) => common.signals.raised(name),
             _ => common.links[self.client].bytes_written(),
         };
+        // With standing arms, what has come since does not matter.
+        let needed: usize =
+            if self.has_standing_arms && uses == Some(Supply::Input) { self.consumed } else { supplied };
         let is_in_within: bool = self.scopes.is_in_within();
         let rounds: &mut Rounds = self.innermost_rounds();
         if std::mem::take(&mut rounds.has_been_idle) {
@@ -93,7 +96,7 @@ impl<'a> Script<'a> {
         let backlog =
             if uses == Some(Supply::Input) { &mut rounds.input_backlog } else { &mut rounds.signal_backlog };
         backlog.take_if(|backlog| backlog.0 != since);
-        if uses.is_some() && backlog.get_or_insert((since, supplied)).1 == supplied {
+        if uses.is_some() && backlog.get_or_insert((since, supplied)).1 >= needed {
             run.rules.add(Rule::BacklogGoesOn);
             Ok(())
         } else if lacks_message {

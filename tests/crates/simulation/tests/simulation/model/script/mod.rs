@@ -68,7 +68,7 @@ pub(super) struct Script<'a> {
     timeout: Time,
     /// How many bytes of input its steps have consumed.
     consumed: usize,
-
+    has_standing_arms: bool,
     /// Whether a step has asked for the client's EOF and got it.
     has_taken_eof: bool,
 }
@@ -84,6 +84,7 @@ impl<'a> Script<'a> {
             time: connected_at,
             timeout,
             consumed: 0,
+            has_standing_arms: false,
             has_taken_eof: false,
         }
     }

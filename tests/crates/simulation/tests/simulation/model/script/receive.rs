@@ -205,8 +205,10 @@ impl<'a> Script<'a> {
         if matches!(receive.wanted, Wanted::Line(_)) {
             return self.end_step();
         }
-        match arms.find(|arm| !common.counts.is_used_up(arm)) {
+        let is_out_of_order: bool = arms.peek().is_some_and(|arm| common.counts.is_out_of_order(arm));
+        match arms.find(|arm| common.counts.may_take(arm)) {
             Some(arm) => self.take_arm(receive, arm, common, run),
+            None if is_out_of_order => run.fail(Rule::ArmIsOutOfOrder, FailureKind::Mismatch),
             None => run.fail(Rule::ArmIsUsedUp, FailureKind::Mismatch),
         }
     }

@@ -129,6 +129,10 @@ impl<'a> Script<'a> {
                 self.scopes.enter(Kind::Unordered { arms: At(arms), taken: 0 }, &[]);
             }
             Step::Send(bytes) => self.begin_send(*bytes, common, run),
+            Step::Always(_) => {
+                run.rules.add(Rule::StandingArmsTakePings);
+                self.has_standing_arms = true;
+            }
             Step::Flush => self.state = State::Flush { since: now },
             Step::Sleep(time) => {
                 self.catch_up(common, run);
