@@ -175,7 +175,10 @@ impl Judge {
         self.range.observe(range.needed as u64, now);
         let check =
             summary.waited.map(|waited| self.range.check(Limit::Connections, summary.timeout, waited, now));
-        match (check, self.range_closed.take()) {
+        // It does not stay closed for a wait that began later.
+        let closed =
+            self.range_closed.take().filter(|closed| summary.waited.is_some_and(|it| it.real <= *closed));
+        match (check, closed) {
             (Some(Check::Again(time)), _) => return Ruling::Wait(Some(time)),
             (Some(Check::Expired(expiry)), Some(closed)) if range.latest > closed => {
                 self.range.restart();

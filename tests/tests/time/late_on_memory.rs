@@ -204,3 +204,13 @@ async fn a_step_after_an_idle_serve_counts_from_when_the_test_asked_if_the_serve
     let (outcome, ()) = tokio::join!(biased; timed_verdict(server), advance(ms(1500)));
     assert_eq!(outcome, (Ok(()), 1500));
 }
+
+#[tokio::test(start_paused = true)]
+async fn a_range_that_was_overdue_in_one_wait_takes_a_connection_made_before_the_next() {
+    let server = mock_server! { transport = memory; conn * any { sleep 3s; signal "done"; } };
+    let _first = say(&server, "").await;
+    server.wait_async("done").await;
+    let _second = say(&server, "").await;
+    let (outcome, ()) = tokio::join!(biased; verdict(server), advance(ms(5000)));
+    assert_eq!(outcome, Ok(()));
+}

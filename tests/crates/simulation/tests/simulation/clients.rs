@@ -2,7 +2,7 @@
 
 use crate::grammar::random::Random;
 use crate::grammar::tree::{CAPACITY, Server, Time, UP, Word};
-use crate::model::{Preview, Wish};
+use crate::model::{Hint, Preview};
 use crate::timeline::{Action, CLIENTS};
 use crate::values::{LETTERS, PAUSES, SIGNALS, line};
 
@@ -25,11 +25,11 @@ pub(crate) fn generate(server: &Server, random: &mut Random) -> Vec<Action> {
     };
     let mut preview = Preview::new(server);
     for turn in 0..turns {
-        let Some(wishes) = preview.wishes_after(&author.timeline) else { break };
+        let Some(hints) = preview.hints_after(&author.timeline) else { break };
         if turn == verdict_turn {
             author.ask();
         } else {
-            author.act(&wishes);
+            author.act(&hints);
         }
         author.pause();
     }
@@ -60,15 +60,15 @@ impl Author<'_> {
         self.timeline.push(Action::Verdict);
     }
 
-    fn act(&mut self, wishes: &[Wish]) {
+    fn act(&mut self, hints: &[Hint]) {
         if !self.random.one_in(self.mistake_odds) {
-            if !wishes.is_empty() {
-                let wish: Wish = self.random.pick(wishes);
+            if !hints.is_empty() {
+                let hint: Hint = self.random.pick(hints);
                 // The pause comes after the choice, so the answer may be one that the server no longer waits for.
                 if self.random.one_in(2 * self.pause_odds) {
                     self.timeline.push(Action::Sleep(self.random.pick(PAUSES)));
                 }
-                return if self.random.one_in(10) { self.keep_granting(wish) } else { self.grant(wish) };
+                return if self.random.one_in(10) { self.keep_following(hint) } else { self.follow(hint) };
             }
             if self.random.one_in(2) {
                 return self.timeline.push(Action::Sleep(self.random.pick(PAUSES)));
@@ -81,7 +81,7 @@ impl Author<'_> {
             }
             4 if !self.has_asked => Action::StopWaiting,
             5..=6 if !self.has_asked => Action::Signal(self.random.pick(&[SIGNALS, &[UP]].concat())),
-            7 => return self.grant(Wish::Connect),
+            7 => return self.follow(Hint::Connect),
             _ if self.clients.is_empty() => return,
             8..=9 => {
                 let word: Word = self.random.pick(LETTERS);
@@ -96,33 +96,33 @@ impl Author<'_> {
     }
 
     /// A client that goes on and on is what makes a loop or a range of connections overdue.
-    fn keep_granting(&mut self, wish: Wish) {
+    fn keep_following(&mut self, hint: Hint) {
         let pause: Time = self.random.pick(PAUSES);
         for _ in 0..self.random.among(2..=5) {
-            self.grant(wish);
+            self.follow(hint);
             self.timeline.push(Action::Sleep(pause));
         }
     }
 
-    fn grant(&mut self, wish: Wish) {
-        let action: Action = match wish {
-            Wish::Connect if self.clients.len() == CLIENTS => return,
-            Wish::Connect => {
+    fn follow(&mut self, hint: Hint) {
+        let action: Action = match hint {
+            Hint::Connect if self.clients.len() == CLIENTS => return,
+            Hint::Connect => {
                 self.clients.push(Client::default());
                 Action::Connect { client: self.clients.len() - 1, patience: self.patience() }
             }
-            Wish::Line { client, word } => {
+            Hint::Line { client, word } => {
                 // Several at once make a backlog.
                 for _ in 0..self.random.pick(&[1, 1, 1, 1, 1, 1, 1, 1, 2, 2, 4]) {
                     self.write(client, word);
                 }
                 return;
             }
-            Wish::Read { client } => Action::Read { client, patience: self.patience() },
-            Wish::Close { client } => {
+            Hint::Read { client } => Action::Read { client, patience: self.patience() },
+            Hint::Close { client } => {
                 self.random.pick(&[Action::Close { client }, Action::Shutdown { client }])
             }
-            Wish::Signal(name) => Action::Signal(name),
+            Hint::Signal(name) => Action::Signal(name),
         };
         self.timeline.push(action);
     }

@@ -8,29 +8,29 @@ pub(crate) fn may_spin(server: &Server) -> bool {
 }
 
 fn is_spinning_loop(step: &Step) -> bool {
-    let brakes = Brakes {
+    let finite = Finite {
         waits: !step.contains(&|step| matches!(step, Step::Signal(_))),
         sends: matches!(step, Step::Repeat(Repeat::Loop | Repeat::While, _))
             && !step.contains(&Step::receives),
     };
     match step {
         Step::Repeat(Repeat::For(_), _) => false,
-        Step::Repeat(_, steps) => !brakes.any_in(steps),
-        Step::Choose(Choice::Serve, arms) => !brakes.all_in(arms),
+        Step::Repeat(_, steps) => !finite.any_in(steps),
+        Step::Choose(Choice::Serve, arms) => !finite.all_in(arms),
         _ => false,
     }
 }
 
 /// Which steps, besides those that take time or input, cannot be passed for ever in one instant.
 #[derive(Clone, Copy)]
-struct Brakes {
+struct Finite {
     /// Signals run out, unless the loop raises more.
     waits: bool,
     /// A `send` blocks in the end, or is dropped and ends the loop.
     sends: bool,
 }
 
-impl Brakes {
+impl Finite {
     fn any_in(self, steps: &[Step]) -> bool {
         steps.iter().any(|step| match step {
             Step::Recv(_) | Step::Sleep(_) | Step::Quiet(_) | Step::Code(_) | Step::End(_) => true,

@@ -42,15 +42,15 @@ pub(super) struct Judge {
     still_since: Option<Time>,
     /// When the server will have stood still for too long.
     standstill_at: Option<Time>,
-    /// Whether the open range has been seen to be overdue.
-    is_range_closed: bool,
+    /// When the open range became overdue, if the server has seen that.
+    range_closed_at: Option<Time>,
     range_due_at: Option<Time>,
     has_passed: bool,
 }
 
 impl Judge {
     /// Applies the rules that do not wait for the scripts to run as far as they can, since that may be never.
-    pub(super) fn glance(
+    pub(super) fn look_early(
         &mut self,
         scripts: &[Summary],
         common: &mut Common,
@@ -82,10 +82,10 @@ impl Judge {
         common: &mut Common,
         run: &mut Run,
     ) -> Result<(), Stop> {
-        self.glance(scripts, common, run)?;
+        self.look_early(scripts, common, run)?;
         let range_due_at: Time = range_due_at(common);
-        self.is_range_closed = range_due_at <= common.now;
-        self.range_due_at = (!self.is_range_closed).then_some(range_due_at);
+        self.range_closed_at = Some(range_due_at).filter(|&time| time <= common.now);
+        self.range_due_at = Some(range_due_at).filter(|&time| time > common.now);
         if let Some(asked_at) = common.asked_at
             && scripts.iter().all(|script| script.activity == Activity::Ended)
         {
@@ -111,14 +111,14 @@ impl Judge {
         self.watch_standstill(scripts, common, run)
     }
 
-    /// Whether a glance could do anything.
+    /// Whether an early look could do anything.
     pub(super) fn is_watching(&self, common: &Common) -> bool {
         self.excess.is_some() || self.grace.is_some() || limit(common.options.deadline) <= common.now
     }
 
     /// For a connection that is being accepted.
     pub(super) fn fail_if_range_is_closed(&self, common: &Common, run: &mut Run) -> Result<(), Stop> {
-        if !self.is_range_closed || range_due_at(common) > common.now {
+        if self.range_closed_at != Some(range_due_at(common)) {
             return Ok(());
         }
         let lacks_message: bool = common.verdict_awaits_message();

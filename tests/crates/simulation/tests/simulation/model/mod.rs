@@ -23,7 +23,7 @@ use std::collections::HashSet;
 use fingerprint::fingerprint;
 pub(crate) use rules::{Rule, Rules};
 use run::Run;
-pub(crate) use script::Wish;
+pub(crate) use script::Hint;
 use world::World;
 
 use crate::grammar::tree::Server;
@@ -40,7 +40,7 @@ pub(crate) struct Prediction {
     pub(crate) rules: Rules,
 }
 
-/// Gives `None` if there are too many orders to try.
+/// Gives `None` if there are too many orders to try, or if the manual is silent on one of them.
 pub(crate) fn predict(server: &Server, timeline: &[Action]) -> Option<Prediction> {
     let mut outcomes: Vec<Outcome> = Vec::new();
     let mut run = Run::default();
@@ -54,7 +54,7 @@ pub(crate) fn predict(server: &Server, timeline: &[Action]) -> Option<Prediction
                 result = world.step(timeline, false, &mut run);
             }
             if let Err(stop) = result {
-                let outcome: Outcome = world.outcome(stop);
+                let outcome: Outcome = world.outcome(stop)?;
                 if !outcomes.contains(&outcome) {
                     outcomes.push(outcome);
                 }
@@ -81,10 +81,10 @@ impl<'a> Preview<'a> {
     }
 
     /// `timeline` must begin with that of the last call. Gives `None` once the server has stopped.
-    pub(crate) fn wishes_after(&mut self, timeline: &[Action]) -> Option<Vec<Wish>> {
+    pub(crate) fn hints_after(&mut self, timeline: &[Action]) -> Option<Vec<Hint>> {
         while !self.0.is_at_rest(timeline) {
             self.0.step(timeline, true, &mut Run::default()).ok()?;
         }
-        Some(self.0.wishes())
+        Some(self.0.hints())
     }
 }

@@ -28,6 +28,8 @@ pub(super) enum Stop {
     Passed,
     Failed(FailureKind),
     OutOfPatience,
+    /// The manual does not say what happens next, so the case is not played.
+    Unspecified,
 }
 
 /// A limit that is never reached.

@@ -14,8 +14,8 @@ use crate::grammar::tree::{Time, UP, Until, Word};
 pub(super) enum Move {
     Accept,
     Play(usize),
-    /// A look while some script is between two steps.
-    Glance,
+    /// A look while a script is between two steps, or a connection is about to be accepted.
+    EarlyLook,
     Look,
     Stop,
 }
@@ -26,7 +26,8 @@ pub(super) struct ServerState<'a> {
     judge: Judge,
     /// Whether nothing has changed since the judge looked.
     is_judged: bool,
-    has_glanced: bool,
+    has_looked_early: bool,
+    /// Whether the last move was its own.
     has_thread: bool,
     has_stopped: bool,
 }
@@ -37,7 +38,7 @@ impl<'a> ServerState<'a> {
             scripts: Vec::new(),
             judge: Judge::default(),
             is_judged: false,
-            has_glanced: false,
+            has_looked_early: false,
             has_thread: false,
             has_stopped: false,
         }
@@ -61,11 +62,12 @@ impl<'a> ServerState<'a> {
         }
         let may_end_serves =
             || common.serves_ended_at.is_none() && self.scripts.iter().any(|script| script.is_idle(common));
-        if !self.has_glanced
-            && self.scripts.iter().any(Script::is_between_steps)
+        if !self.has_looked_early
+            && (self.scripts.iter().any(Script::is_between_steps)
+                || moves.iter().any(|next| matches!(next, Move::Accept)))
             && (self.judge.is_watching(common) || may_end_serves())
         {
-            moves.push(Move::Glance);
+            moves.push(Move::EarlyLook);
         }
         moves
     }
@@ -80,7 +82,7 @@ impl<'a> ServerState<'a> {
             // A signal may go to the test, and then no script is woken for it.
             Move::Play(index) => self.scripts[index].is_in_rust() || common.has_awaited_signal(),
             Move::Stop => true,
-            Move::Accept | Move::Glance | Move::Look => false,
+            Move::Accept | Move::EarlyLook | Move::Look => false,
         })
     }
 
@@ -105,13 +107,13 @@ impl<'a> ServerState<'a> {
     pub(super) fn make(&mut self, next: Move, common: &mut Common<'a>, run: &mut Run) -> Result<(), Stop> {
         self.is_judged = false;
         self.has_thread = true;
-        self.has_glanced = matches!(next, Move::Glance);
+        self.has_looked_early = matches!(next, Move::EarlyLook);
         match next {
             Move::Accept => self.accept(common, run),
             Move::Play(index) => self.scripts[index].play(common, run),
-            Move::Glance => {
+            Move::EarlyLook => {
                 let summaries: Vec<Summary> = self.summaries(common, run);
-                self.judge.glance(&summaries, common, run)
+                self.judge.look_early(&summaries, common, run)
             }
             Move::Look => self.look(common, run),
             Move::Stop => {

@@ -2,7 +2,7 @@
 
 use super::common::Common;
 use super::run::{Run, Stop};
-use super::script::Wish;
+use super::script::Hint;
 use super::server::{Move, ServerState};
 use super::tester::Tester;
 use crate::grammar::tree::Server;
@@ -49,11 +49,12 @@ impl<'a> World<'a> {
         }
     }
 
-    pub(super) fn outcome(&self, stop: Stop) -> Outcome {
+    pub(super) fn outcome(&self, stop: Stop) -> Option<Outcome> {
         let verdict: Verdict = match stop {
             Stop::Passed => Verdict::Pass(self.common.now),
             Stop::Failed(kind) => Verdict::Fail(kind, self.common.now),
             Stop::OutOfPatience => Verdict::Never,
+            Stop::Unspecified => return None,
         };
         let half_closes = self.server.scripts().iter().enumerate().filter_map(|(connection, script)| {
             Some((
@@ -61,7 +62,7 @@ impl<'a> World<'a> {
                 Observation::HalfClosed { connection },
             ))
         });
-        Outcome::new(verdict, self.tester.observations().iter().copied().chain(half_closes).collect())
+        Some(Outcome::new(verdict, self.tester.observations().iter().copied().chain(half_closes).collect()))
     }
 
     /// Whether the test has done all of the timeline, and the server has run as far as it can.
@@ -70,11 +71,11 @@ impl<'a> World<'a> {
     }
 
     /// What would let the server go on.
-    pub(super) fn wishes(&self) -> Vec<Wish> {
+    pub(super) fn hints(&self) -> Vec<Hint> {
         let reachable =
             self.server.scripts().iter().filter(|script| self.tester.is_connected(script.client()));
-        let mut wishes: Vec<Wish> = reachable.flat_map(|script| script.wishes(&self.common)).collect();
-        wishes.extend(Wish::of_port(&self.common.port));
-        wishes
+        let mut hints: Vec<Hint> = reachable.flat_map(|script| script.hints(&self.common)).collect();
+        hints.extend(Hint::of_port(&self.common.port));
+        hints
     }
 }

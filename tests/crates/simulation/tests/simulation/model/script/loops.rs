@@ -34,7 +34,7 @@ impl<'a> Script<'a> {
         let has_consumed: Option<bool> =
             rounds.consumed_before.replace(consumed).map(|before| before < consumed);
         let timer_due: Time = std::mem::replace(&mut rounds.timer_due, NEVER);
-        let has_dropped_send: bool = rounds.has_dropped_send;
+        let has_dropped_send: bool = rounds.has_dropped_send && !rounds.has_received;
         let scope = self.scopes.innermost_mut().expect("it is in a loop");
         if has_dropped_send || matches!(scope.kind, Kind::Repeat { repeat: Repeat::For(0), .. }) {
             self.scopes.leave();
@@ -111,12 +111,12 @@ impl<'a> Script<'a> {
         let is_loop = |kind: &Kind| matches!(kind, Kind::Repeat { repeat: Repeat::Loop | Repeat::While, .. });
         let Some(depth) = self.scopes.find(is_loop) else { return };
         let Kind::Repeat { body, rounds, .. } = self.scopes.kind_mut(depth) else { return };
-        let has = |test: fn(&Step) -> bool| body.iter().any(|step| step.contains(&test));
-        if has(Step::receives) {
+        if body.iter().any(receives_in_place) {
             return;
         }
         run.rules.add(Rule::DroppedSendEndsLoop);
-        if has(|step| matches!(step, Step::Run(_))) {
+        // What a fragment does shows only as it runs, so such a loop finishes its round.
+        if body.iter().any(|step| step.contains(&|step| matches!(step, Step::Run(_)))) {
             rounds.has_dropped_send = true;
         } else {
             self.scopes.leave_from(depth);
@@ -129,4 +129,8 @@ impl<'a> Script<'a> {
             _ => unreachable!("it is between two rounds"),
         }
     }
+}
+
+fn receives_in_place(step: &Step) -> bool {
+    step.receives() || (!matches!(step, Step::Run(_)) && step.bodies().flatten().any(receives_in_place))
 }

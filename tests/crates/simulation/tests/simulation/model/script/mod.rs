@@ -1,5 +1,6 @@
 //! The script of one connection. Its state is private to this folder, whose files each give it one group of rules.
 
+mod hints;
 mod lookahead;
 mod loops;
 mod receive;
@@ -8,14 +9,13 @@ mod send;
 mod steps;
 mod summary;
 mod throttle;
-mod wishes;
 mod within;
 
+pub(crate) use hints::Hint;
 use receive::Receive;
 use scopes::{Kind, Scopes};
 use send::Send;
 pub(super) use summary::{Activity, Summary};
-pub(crate) use wishes::Wish;
 
 use super::common::Common;
 use super::link::Link;

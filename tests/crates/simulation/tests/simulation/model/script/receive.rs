@@ -83,6 +83,7 @@ impl<'a> Script<'a> {
         if let Some((_, time)) = receive.after_arm() {
             receive.after_at = self.time + time;
         }
+        self.scopes.note_receive();
         self.state = State::Receive(receive);
     }
 
@@ -141,6 +142,10 @@ impl<'a> Script<'a> {
         if let Some((arm, _)) = receive.after_arm()
             && receive.after_at <= common.now.min(self.scopes.deadline())
         {
+            // It was idle, and has stopped being so only because its deadline has come near.
+            if receive.is_serve() && self.innermost_rounds().has_been_idle {
+                return Err(Stop::Unspecified);
+            }
             run.rules.add(Rule::AfterArmIsTaken);
             self.scopes.note_timer(receive.after_at);
             self.move_time_to(receive.after_at);
@@ -173,7 +178,7 @@ impl<'a> Script<'a> {
         receive.after_at = NEVER;
         let was_throttled: bool = receive.is_throttled;
         receive.is_throttled = !self.pass_throttles(self.position(receive), common);
-        if receive.is_throttled != was_throttled {
+        if receive.is_throttled || was_throttled {
             self.catch_up(common, run);
         }
         self.state = State::Receive(receive);
@@ -181,7 +186,7 @@ impl<'a> Script<'a> {
             run.rules.add(Rule::ThrottlePausesRead);
             return Ok(Progress::Waits);
         }
-        if common.links[self.client].is_late(self.consumed) && self.is_idle_but_for_input(common) {
+        if common.links[self.client].is_late(self.consumed) && self.may_verdict_end_it(common) {
             run.rules.add(Rule::ServeEndsAtLateBytes);
             self.move_time_to(time);
             return self.end_serve();
@@ -219,7 +224,12 @@ impl<'a> Script<'a> {
         common: &mut Common<'a>,
         run: &mut Run,
     ) -> Result<Progress, Stop> {
-        if receive.letter.is_some() {
+        if receive.letter.is_some()
+            && common.links[self.client].is_late(self.consumed)
+            && self.may_verdict_end_it(common)
+        {
+            self.end_serve()
+        } else if receive.letter.is_some() {
             Err(Stop::Failed(FailureKind::ClientClosed))
         } else if matches!(receive.wanted, Wanted::Eof) {
             self.has_taken_eof = true;

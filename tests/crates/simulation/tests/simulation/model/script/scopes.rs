@@ -59,6 +59,7 @@ pub(super) struct Rounds {
     pub(super) timer_due: Time,
     pub(super) has_been_idle: bool,
     pub(super) has_dropped_send: bool,
+    pub(super) has_received: bool,
 }
 
 impl Rounds {
@@ -72,6 +73,7 @@ impl Rounds {
             timer_due: NEVER,
             has_been_idle: false,
             has_dropped_send: false,
+            has_received: false,
         }
     }
 }
@@ -150,11 +152,18 @@ impl<'a> Scopes<'a> {
 
     /// Tells each loop around the step that it took an `after` arm or an `else`.
     pub(super) fn note_timer(&mut self, due: Time) {
-        for scope in &mut self.0 {
-            if let Kind::Repeat { rounds, .. } | Kind::Serve { rounds, .. } = &mut scope.kind {
-                rounds.timer_due = rounds.timer_due.min(due);
-            }
-        }
+        self.loops().for_each(|rounds| rounds.timer_due = rounds.timer_due.min(due));
+    }
+
+    pub(super) fn note_receive(&mut self) {
+        self.loops().for_each(|rounds| rounds.has_received = true);
+    }
+
+    fn loops(&mut self) -> impl Iterator<Item = &mut Rounds> {
+        self.0.iter_mut().filter_map(|scope| match &mut scope.kind {
+            Kind::Repeat { rounds, .. } | Kind::Serve { rounds, .. } => Some(rounds),
+            _ => None,
+        })
     }
 
     pub(super) fn throttles(&self) -> impl DoubleEndedIterator<Item = &Throttle> {

@@ -30,8 +30,11 @@ impl<'a> Script<'a> {
                 }
                 self.pause(until, common)
             }
-            State::Code { until } if until <= common.now => {
+            State::Code { until } => {
                 self.catch_up(common, run);
+                if until > common.now {
+                    return Ok(Progress::Waits);
+                }
                 self.state = State::BetweenSteps;
                 self.miss_later_deadline(Rule::CodeMissesDeadline, common, run).map(|_| Progress::Moved)
             }
@@ -52,9 +55,7 @@ impl<'a> Script<'a> {
                 self.state = State::Ended;
                 Ok(Progress::Waits)
             }
-            State::Code { .. } | State::Wait(_) | State::Ignoring | State::Finished | State::Ended => {
-                Ok(Progress::Waits)
-            }
+            State::Wait(_) | State::Ignoring | State::Finished | State::Ended => Ok(Progress::Waits),
         }
     }
 

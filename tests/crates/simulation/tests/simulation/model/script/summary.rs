@@ -89,15 +89,25 @@ impl Script<'_> {
     }
 
     pub(super) fn is_idle_but_for_input(&self, common: &Common) -> bool {
+        self.is_at_serve_without_break() && self.may_verdict_end_it(common)
+    }
+
+    /// Whether it is in a `serve` that would be idle between two messages.
+    pub(super) fn may_verdict_end_it(&self, common: &Common) -> bool {
         common.asked_at.is_some_and(|asked_at| asked_at <= self.scopes.deadline())
-            && self.is_at_serve_without_break()
+            && self.is_in_serve_without_break()
             && !common.counts.is_any_missing()
             && !self.runs_to_its_deadline(common)
     }
 
     /// Whether it waits there between two messages.
     pub(super) fn is_at_serve_without_break(&self) -> bool {
-        matches!(self.state, State::Receive(receive) if receive.is_serve() && receive.is_between_messages())
+        matches!(self.state, State::Receive(receive) if receive.is_between_messages())
+            && self.is_in_serve_without_break()
+    }
+
+    fn is_in_serve_without_break(&self) -> bool {
+        matches!(self.state, State::Receive(receive) if receive.is_serve())
             && self
                 .scopes
                 .innermost()
