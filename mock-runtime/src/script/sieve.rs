@@ -9,7 +9,7 @@ use super::standing::Standing;
 use super::taken::Taken;
 use crate::buffered::{Connection, Input, Waiter};
 use crate::limits::{Cause, Expiry, Stage, Wait, earliest};
-use crate::program::{Arm, Times};
+use crate::program::{Arm, Op, Times};
 use crate::report::{ArmState, Awaited, Message, Problem, Result};
 use crate::transport::Side;
 use crate::wire::{Arg, Halt, Matcher, Term, matches_only_nothing};
@@ -307,7 +307,11 @@ impl Sifting {
             self.arm += 1;
         }
         self.is_through = true;
-        connection.reporter.status.note_activity();
+        // A `wait` leaves the message for a later step.
+        let status = &connection.reporter.status;
+        if !status.position.state().is_some_and(|state| matches!(state.op, Op::Wait(..))) {
+            status.note_activity();
+        }
         Ok(Decision::RuledOut)
     }
 

@@ -152,3 +152,37 @@ async fn an_answer_of_theirs_does_not_move_the_scripts_time() {
         assert_eq!(timed_verdict(server).await.0, expected);
     }
 }
+
+#[tokio::test(start_paused = true)]
+async fn a_ping_behind_a_backlog_does_not_make_a_serve_overdue() {
+    let server = mock_server! {
+        transport = memory;
+        timeout = 80ms;
+        conn { always { line "PING"; } serve { line "job" => { sleep 300ms; } } }
+    };
+    let mut client = say(&server, "job\njob\njob\n").await;
+    let ping = async {
+        tokio::time::sleep(ms(500)).await;
+        client.write_all(b"PING\n").await.unwrap();
+    };
+    assert_eq!(tokio::join!(timed_verdict(server), ping).0, (Ok(()), 900));
+}
+
+#[tokio::test(start_paused = true)]
+async fn pings_are_no_backlog_for_an_overdue_loop() {
+    let server = mock_server! { transport = memory; timeout = 200ms; conn { always { line "PING"; } loop { sleep 1s; } } };
+    let _client = say(&server, "PING\n").await;
+    assert_eq!(timed_verdict(server).await, (Err(Timeout), 1000));
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_message_that_a_wait_leaves_alone_does_not_put_off_the_verdict() {
+    let server =
+        mock_server! { transport = memory; timeout = 1s; conn { always { line "PING"; } wait "s"; } };
+    let mut client = say(&server, "").await;
+    let other = async {
+        tokio::time::sleep(ms(500)).await;
+        client.write_all(b"job\n").await.unwrap();
+    };
+    assert_eq!(tokio::join!(timed_verdict(server), other).0, (Err(Timeout), 1000));
+}
