@@ -3,7 +3,7 @@
 //!
 //! | Variable | Default | Meaning |
 //! |---|---|---|
-//! | `MOCK_TEST_SIMULATION_CASES` | 3000 | How many cases to make. Each is played in four or five manners. |
+//! | `MOCK_TEST_SIMULATION_CASES` | 4500 | How many cases to make. Each is played in four or five manners. |
 //! | `MOCK_TEST_SIMULATION_SEED` | 0 | The seed of the first. Each further case has the next number. |
 //! | `MOCK_TEST_SIMULATION_EXAMPLES` | 1 | How many cases to shrink and print for each sort of disagreement. |
 //!
@@ -44,7 +44,7 @@ use crate::grammar::Shapes;
 use crate::model::Prediction;
 use crate::progress::Progress;
 
-const CASES: u64 = 3000;
+const CASES: u64 = 4500;
 
 /// In real time. A case that takes this long has a server that spins or blocks.
 const STUCK_AFTER: Duration = Duration::from_secs(60);
