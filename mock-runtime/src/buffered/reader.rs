@@ -1,6 +1,7 @@
 //! Moves bytes from the stream to where a step can match them.
 
 use std::future::poll_fn;
+use std::ops::Range;
 use std::sync::{Arc, Weak};
 use std::task::{Poll, Waker};
 use std::time::{Duration, Instant};
@@ -33,6 +34,8 @@ pub(crate) struct Reader {
     consumed: u64,
     /// How many of those standing arms took, once there have been such arms.
     sifted: Option<u64>,
+    /// The last bytes that they took with none of a step's in between.
+    last_sifted: Range<u64>,
     /// How many bytes the transcript has, and whether it has their end. A throttle delivers some twice.
     recorded: (u64, bool),
     /// How many bytes came before the verdict began to close connections.
@@ -60,6 +63,7 @@ impl Reader {
             end: None,
             consumed: 0,
             sifted: None,
+            last_sifted: 0..0,
             recorded: (0, false),
             early: u64::MAX,
             receives: 0,
@@ -131,9 +135,16 @@ impl Reader {
         self.consumed - self.sifted.unwrap_or(0)
     }
 
-    /// Notes that standing arms have consumed this many more.
-    pub(crate) fn note_sifted(&mut self, count: u64) {
-        self.sifted = Some(self.sifted.unwrap_or(0) + count);
+    /// Where the last byte that a step consumed ends.
+    pub(crate) fn end_of_steps_input(&self) -> u64 {
+        if self.last_sifted.end == self.consumed { self.last_sifted.start } else { self.consumed }
+    }
+
+    /// Notes that standing arms have consumed all from that offset on.
+    pub(crate) fn note_sifted(&mut self, from: u64) {
+        self.sifted = Some(self.sifted.unwrap_or(0) + (self.consumed - from));
+        let start: u64 = if self.last_sifted.end == from { self.last_sifted.start } else { from };
+        self.last_sifted = start..self.consumed;
     }
 
     pub(crate) fn is_sifted(&self) -> bool {

@@ -134,7 +134,7 @@ impl Rounds {
             Uses::Nothing => false,
             // What comes later may be for standing arms, which shows only once the backlog is gone.
             Uses::Input if reader.is_sifted() => {
-                self.input.includes(reader.consumed(), reader.count_arrived(stream)?)
+                self.input.includes(reader.end_of_steps_input(), reader.count_arrived(stream)?)
             }
             // With both kernels' buffers emptied, any further byte proves that the client is still talking.
             Uses::Input => self.input.excuses(reader.count_arrived(stream)?),

@@ -117,7 +117,7 @@ impl Sieve {
         let before: u64 = connection.reporter.status.gauge.moved();
         let consumed: u64 = connection.reader.consumed();
         let input: Result<Option<Input>> = sifting.run(waker, connection, looking);
-        connection.reader.note_sifted(connection.reader.consumed() - consumed);
+        connection.reader.note_sifted(consumed);
         let status = &connection.reporter.status;
         status.discount(status.gauge.moved() - before);
         input

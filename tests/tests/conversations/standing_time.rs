@@ -186,3 +186,20 @@ async fn a_message_that_a_wait_leaves_alone_does_not_put_off_the_verdict() {
     };
     assert_eq!(tokio::join!(timed_verdict(server), other).0, (Err(Timeout), 1000));
 }
+
+#[tokio::test(start_paused = true)]
+async fn a_ping_in_the_last_round_of_a_backlog_does_not_end_the_loop() {
+    let server = mock_server! {
+        transport = memory;
+        timeout = 300ms;
+        conn { always { line "PING"; } loop { recv { line "job" => { sleep 400ms; } line "bye" => { break; } } } }
+    };
+    let mut client = say(&server, "job\njob\n").await;
+    let rest = async {
+        sleep(ms(500)).await;
+        write(&mut client, "PING\n").await;
+        sleep(ms(400)).await;
+        write(&mut client, "bye\n").await;
+    };
+    assert_eq!(tokio::join!(timed_verdict(server), rest).0, (Ok(()), 900));
+}
