@@ -18,7 +18,7 @@ pub(crate) fn add(case: &Case, random: &mut Random) -> Option<Case> {
     is_predictable(&case).then_some(case)
 }
 
-/// Whether each ping meets a standing arm, between two messages, and with no throttle that it could use up.
+/// Whether each ping meets a standing arm, between two messages, and no throttle holds back what such arms read.
 pub(crate) fn is_predictable(case: &Case) -> bool {
     let mut has_pings: bool = false;
     let mut in_message = [false; CLIENTS];
@@ -39,7 +39,8 @@ pub(crate) fn is_predictable(case: &Case) -> bool {
         }
         Block::Barrier(..) => true,
     };
-    !has_pings || case.server.blocks.iter().all(takes_pings)
+    let has_arms = |block: &Block| matches!(block, Block::Conn(_, steps) if begins_with_always(steps));
+    !(has_pings || case.server.blocks.iter().any(has_arms)) || case.server.blocks.iter().all(takes_pings)
 }
 
 fn begins_with_always(steps: &[Step]) -> bool {

@@ -132,6 +132,13 @@ impl<'a> Script<'a> {
             && !(input.is_some() && allows_eof && run.choices.either())
         {
             run.rules.add(Rule::WaitArmIsTaken);
+            // It may have read the close first.
+            if let Some((_, time)) = input
+                && time > self.time
+                && run.choices.either()
+            {
+                self.move_time_to(time);
+            }
             self.take_signal(name, common, run);
             return self.take_arm(receive, arm, common, run);
         }
