@@ -106,7 +106,7 @@ impl Loop<'_, '_> {
             }
             let ruling: Ruling = self.ask_judge(now);
             self.follow(ruling);
-            self.tasks.arm_timer(&self.waker, was_called);
+            self.tasks.arm_timer(&self.waker, was_called, now.time);
             if self.tasks.park(cx.waker()) {
                 return Poll::Pending;
             }

@@ -128,8 +128,8 @@ impl<'a> Tasks<'a> {
     }
 
     /// Makes sure that the server is called when the next timer is due.
-    pub(super) fn arm_timer(&mut self, server: &Waker, was_called: bool) {
-        self.timers.arm(server, was_called);
+    pub(super) fn arm_timer(&mut self, server: &Waker, was_called: bool, now: Instant) {
+        self.timers.arm(server, was_called, now);
     }
 
     pub(super) fn take_server_call(&self) -> bool {

@@ -54,8 +54,12 @@ impl Timers {
     }
 
     /// Has `waker` woken for the first timer. After it `was_woken`, tokio may no longer hold it.
-    pub(super) fn arm(&mut self, waker: &Waker, was_woken: bool) {
+    pub(super) fn arm(&mut self, waker: &Waker, was_woken: bool, now: Instant) {
         let Some(first) = self.first else { return };
+        // tokio would round it up to its next millisecond.
+        if first <= now {
+            return waker.wake_by_ref();
+        }
         let has_moved: bool = self.armed != Some(first);
         // A thread that stands in for a runtime that has shut down polls the server by itself.
         if !(has_moved || was_woken) || Handle::try_current().is_err() {
