@@ -30,7 +30,7 @@ pub(super) fn mark_address(bytes: &mut [Byte], stream: &[u8], turns: &[usize], a
 }
 
 /// Digits in an earlier or later turn are another message's.
-fn is_in_longer_number(stream: &[u8], turns: &[usize], found: &Range<usize>) -> bool {
+pub(super) fn is_in_longer_number(stream: &[u8], turns: &[usize], found: &Range<usize>) -> bool {
     let first: usize = turns[turns.partition_point(|&turn| turn <= found.start) - 1];
     let end: usize = *turns.get(turns.partition_point(|&turn| turn < found.end)).unwrap_or(&stream.len());
     matches!(stream[first..found.start], [.., b'0'..=b'9'] | [.., b'0'..=b'9', b'.'])

@@ -26,12 +26,51 @@ pub(super) struct Conversation {
     streams: [Vec<u8>; 2],
     last_event: Instant,
     longest_wait: Duration,
+    /// This and the next two are places in the order of all that the recorder saw.
+    opened: u64,
+    untouched_until: u64,
+    quiet_until: u64,
 }
 
 impl Conversation {
-    pub(super) fn new() -> Self {
-        let (events, streams, longest_wait) = Default::default();
-        Self { events, streams, last_event: Instant::now(), longest_wait }
+    pub(super) fn new(opened: u64) -> Self {
+        Self {
+            events: Vec::new(),
+            streams: Default::default(),
+            last_event: Instant::now(),
+            longest_wait: Duration::ZERO,
+            opened,
+            untouched_until: u64::MAX,
+            quiet_until: u64::MAX,
+        }
+    }
+
+    pub(super) fn opened(&self) -> u64 {
+        self.opened
+    }
+
+    /// When anything first happened on it.
+    pub(super) fn untouched_until(&self) -> u64 {
+        self.untouched_until
+    }
+
+    /// When anything but the server's bytes did.
+    pub(super) fn quiet_until(&self) -> u64 {
+        self.quiet_until
+    }
+
+    /// Notes when an event happened.
+    pub(super) fn touch(&mut self, now: u64, is_servers_bytes: bool) {
+        self.untouched_until = self.untouched_until.min(now);
+        if !is_servers_bytes {
+            self.quiet_until = self.quiet_until.min(now);
+        }
+    }
+
+    /// Whether the server spoke first, and began with these bytes.
+    pub(super) fn greets_with(&self, bytes: &[u8]) -> bool {
+        matches!(self.events[..], [(Side::Server, Event::Said(_)), ..])
+            && self.stream(Side::Server).starts_with(bytes)
     }
 
     pub(super) fn events(&self) -> &[(Side, Event)] {

@@ -1,6 +1,5 @@
 //! Finds and decodes whatever could be base64.
 
-use std::array;
 use std::ops::Range;
 
 use base64::Engine;
@@ -9,21 +8,32 @@ use base64::engine::general_purpose::{GeneralPurpose, GeneralPurposeConfig, NO_P
 
 /// Other text may stick to the end of a run, so its last bits can be anything.
 const LENIENT: GeneralPurposeConfig = NO_PAD.with_decode_allow_trailing_bits(true);
-/// Each with the digits that it has beside letters and numbers.
-static ALPHABETS: [(GeneralPurpose, [u8; 2]); 2] =
-    [(GeneralPurpose::new(&STANDARD, LENIENT), *b"+/"), (GeneralPurpose::new(&URL_SAFE, LENIENT), *b"-_")];
+/// Each with a table of the bytes that are its digits.
+static ALPHABETS: [(GeneralPurpose, [bool; 256]); 2] = [
+    (GeneralPurpose::new(&STANDARD, LENIENT), digits(*b"+/")),
+    (GeneralPurpose::new(&URL_SAFE, LENIENT), digits(*b"-_")),
+];
+
+/// Letters, numbers and these `symbols`.
+const fn digits(symbols: [u8; 2]) -> [bool; 256] {
+    let mut is_digit: [bool; 256] = [false; 256];
+    let mut byte: u8 = 0;
+    while byte.is_ascii() {
+        is_digit[byte as usize] = byte.is_ascii_alphanumeric() || byte == symbols[0] || byte == symbols[1];
+        byte += 1;
+    }
+    is_digit
+}
 
 /// Calls `visit` with each way to read a run: what it decodes to, and where it is, with its padding and
 /// any line breaks. Runs too short for `least` bytes are left out.
 pub(super) fn for_each_run(stream: &[u8], least: usize, mut visit: impl FnMut(&[u8], Range<usize>)) {
     let fewest_digits: usize = least * 4 / 3;
-    for (engine, symbols) in &ALPHABETS {
-        let is_digit: [bool; 256] =
-            array::from_fn(|byte| (byte as u8).is_ascii_alphanumeric() || symbols.contains(&(byte as u8)));
+    for (engine, is_digit) in &ALPHABETS {
         let mut end: usize = 0;
         while end < stream.len() {
             let start: usize = end;
-            end = end_of_run(stream, start, &is_digit);
+            end = end_of_run(stream, start, is_digit);
             if end - start >= fewest_digits {
                 let padding: usize = stream[end..].iter().take(2).take_while(|&&byte| byte == b'=').count();
                 for (skipped, decoded) in decodings(engine, &stream[start..end]) {

@@ -35,13 +35,19 @@ pub(super) struct Log {
 }
 
 impl Log {
+    /// Notes that a client has connected, and gives the place of that among all that happens.
+    pub(super) fn note_arrival(&mut self) -> u64 {
+        self.activity += 1;
+        self.activity
+    }
+
     /// Returns the index of the new connection.
-    pub(super) fn begin(&mut self) -> usize {
+    pub(super) fn begin(&mut self, arrival: u64) -> usize {
         let connection: usize = self.conversations.len();
         self.activity += 1;
         self.open.push(connection);
         self.pushes.begin();
-        self.conversations.push(Conversation::new());
+        self.conversations.push(Conversation::new(arrival));
         connection
     }
 
@@ -50,8 +56,8 @@ impl Log {
     }
 
     /// A client reset before it was accepted. It would still take a block of the script, so it gets one.
-    pub(super) fn reset_unaccepted(&mut self) {
-        let connection: usize = self.begin();
+    pub(super) fn reset_unaccepted(&mut self, arrival: u64) {
+        let connection: usize = self.begin(arrival);
         self.note_end(connection, Side::Client, Event::Reset);
         self.end(connection);
     }
@@ -72,6 +78,14 @@ impl Log {
         if self.error.is_some() {
             return;
         }
+        self.conversations[connection].touch(self.activity, side == Side::Server);
+        // What the first connection got first is this one's greeting too, whatever request came in between.
+        if side == Side::Server
+            && self.conversations[connection].events().is_empty()
+            && self.conversations[..connection].first().is_some_and(|first| first.greets_with(bytes))
+        {
+            self.pushes.expect_bytes(connection);
+        }
         if let Some((requester, number)) = self.pushes.note(connection, side, bytes.len()) {
             self.conversations[requester].add_cause(connection, number);
             self.conversations[connection].add(side, Event::Pushed(requester, number));
@@ -87,6 +101,7 @@ impl Log {
 
     pub(super) fn note_end(&mut self, connection: usize, side: Side, end: Event) {
         self.activity += 1;
+        self.conversations[connection].touch(self.activity, false);
         self.conversations[connection].add(side, end);
     }
 

@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
 use tokio::net::{TcpListener, TcpStream};
-use tokio::sync::oneshot;
+use tokio::sync::{mpsc, oneshot};
 use tokio::time::{sleep, timeout, timeout_at};
 
 use super::log::{Log, Pending};
@@ -21,12 +21,23 @@ const CONNECT_LIMIT: Duration = Duration::from_secs(5);
 /// A younger connect at the deadline only shows that clients are still coming.
 const SLOW_CONNECT: Duration = Duration::from_millis(500);
 
+/// How many clients are accepted while an earlier one waits for the server.
+const MOST_WAITING: usize = 256;
+
 /// Silence is counted in ticks, so that time in which the thread did not run counts for little.
 const TICK: Duration = Duration::from_millis(10);
 /// Of silence, after which an open connection is taken to be idle.
 const QUIET_TICKS: u32 = 20;
 /// Of silence, after which a server is taken not to follow its client's close.
 const CLOSING_TICKS: u32 = 100;
+
+/// A client that has connected.
+struct Arrival {
+    /// Its place among all that happens.
+    order: u64,
+    /// With none, it reset before it was accepted.
+    client: Option<TcpStream>,
+}
 
 /// Runs until `finish` gives a deadline, and no longer than that. Stops at once if the sender is dropped.
 pub(super) async fn run(
@@ -36,11 +47,14 @@ pub(super) async fn run(
     finish: oneshot::Receiver<Instant>,
 ) {
     let proxy: Proxy = Proxy { listener, server, log, connecting_since: Cell::new(None) };
-    let mut accepting: Pin<&mut _> = pin!(proxy.accept_all());
+    let (arrivals, arrived) = mpsc::channel::<Arrival>(MOST_WAITING);
+    let mut accepting: Pin<&mut _> = pin!(proxy.accept_all(arrivals));
+    let mut admitting: Pin<&mut _> = pin!(proxy.admit_all(arrived));
     let mut finishing: Pin<&mut _> = pin!(proxy.finish(finish));
     poll_fn(|cx| {
         // First, so that a client that is waiting to be accepted counts.
         let _ = accepting.as_mut().poll(cx);
+        let _ = admitting.as_mut().poll(cx);
         finishing.as_mut().poll(cx)
     })
     .await;
@@ -54,22 +68,34 @@ struct Proxy {
 }
 
 impl Proxy {
-    async fn accept_all(&self) {
-        loop {
-            match self.listener.accept().await {
-                Ok((client, _)) => self.admit(client).await,
-                Err(error) if is_reset_before_accept(&error) => lock(&self.log).reset_unaccepted(),
+    /// It never waits for the server, so the log knows which clients had connected before another one sent.
+    async fn accept_all(&self, arrivals: mpsc::Sender<Arrival>) {
+        while let Ok(room) = arrivals.reserve().await {
+            let client: Option<TcpStream> = match self.listener.accept().await {
+                Ok((client, _)) => Some(client),
+                Err(error) if is_reset_before_accept(&error) => None,
                 Err(error) => {
                     lock(&self.log).fail(error.kind(), &format!("could not accept a connection: {error}"));
                     // The cause may last, and must not make this spin.
                     sleep(TICK).await;
+                    continue;
                 }
+            };
+            room.send(Arrival { order: lock(&self.log).note_arrival(), client });
+        }
+    }
+
+    /// Connects for one client at a time, so that the server sees them in the same order.
+    async fn admit_all(&self, mut arrived: mpsc::Receiver<Arrival>) {
+        while let Some(Arrival { order, client }) = arrived.recv().await {
+            match client {
+                Some(client) => self.admit(client, order).await,
+                None => lock(&self.log).reset_unaccepted(order),
             }
         }
     }
 
-    /// Connects before the next client is accepted, so that the server sees them in the same order.
-    async fn admit(&self, client: TcpStream) {
+    async fn admit(&self, client: TcpStream, arrival: u64) {
         self.connecting_since.set(Some(Instant::now()));
         let connected: io::Result<TcpStream> = timeout(CONNECT_LIMIT, TcpStream::connect(&self.server[..]))
             .await
@@ -77,7 +103,8 @@ impl Proxy {
         self.connecting_since.set(None);
         match connected {
             Ok(server) => {
-                let (log, connection): (Arc<Mutex<Log>>, usize) = (self.log.clone(), lock(&self.log).begin());
+                let connection: usize = lock(&self.log).begin(arrival);
+                let log: Arc<Mutex<Log>> = self.log.clone();
                 tokio::spawn(async move { relay(&log, connection, client, server).await });
             }
             Err(error) => {
@@ -103,7 +130,8 @@ impl Proxy {
 
     /// Waits for what is still on its way, such as a goodbye and the closes after it.
     async fn settle(&self) {
-        let (mut seen, mut quiet): (u64, u32) = (0, 0);
+        let mut seen: u64 = 0;
+        let mut quiet: u32 = 0;
         loop {
             sleep(TICK).await;
             let log: MutexGuard<Log> = lock(&self.log);

@@ -49,6 +49,11 @@ impl Pushes {
         cause.map(|requester| (requester, connection.pushes))
     }
 
+    /// Keeps the server's next bytes on this connection from being a push.
+    pub(super) fn expect_bytes(&mut self, index: usize) {
+        self.connections[index].expects_bytes = true;
+    }
+
     pub(super) fn forget_request(&mut self) {
         self.requester = None;
     }

@@ -57,6 +57,7 @@ const FINISH_LIMIT: Duration = Duration::from_secs(3);
 #[must_use = "keep the recorder in a variable and end with `recorder.finish()`"]
 pub struct Recorder {
     address: SocketAddr,
+    server: Vec<SocketAddr>,
     secrets: Vec<Vec<u8>>,
     log: Arc<Mutex<Log>>,
     running: Option<(oneshot::Sender<Instant>, JoinHandle<io::Result<()>>)>,
@@ -77,24 +78,28 @@ impl Recorder {
         }
         let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).map_err(because("could not listen"))?;
         listener.set_nonblocking(true)?;
-        let (address, log) = (listener.local_addr()?, Arc::<Mutex<Log>>::default());
-        let ((finish, finished), shared) = (oneshot::channel(), log.clone());
+        let address: SocketAddr = listener.local_addr()?;
+        let log: Arc<Mutex<Log>> = Arc::default();
+        let (finish, finished) = oneshot::channel();
+        let proxy_log: Arc<Mutex<Log>> = log.clone();
+        let proxy_server: Vec<SocketAddr> = server.clone();
         let run = move || {
             Builder::new_current_thread().enable_io().enable_time().build()?.block_on(async {
                 let listener = tokio::net::TcpListener::from_std(listener)?;
-                proxy::run(listener, server, shared, finished).await;
+                proxy::run(listener, proxy_server, proxy_log, finished).await;
                 Ok(())
             })
         };
         let thread = thread::Builder::new().name("mock-recorder".to_owned()).spawn(run);
         let thread = thread.map_err(because("could not start"))?;
-        Ok(Self { address, secrets: Vec::new(), log, running: Some((finish, thread)) })
+        Ok(Self { address, server, secrets: Vec::new(), log, running: Some((finish, thread)) })
     }
 
     /// Keeps a secret out of the recording, wherever and however split it occurs. Call it once for each.
     ///
     /// From the client it becomes `take n`, and from the server `*`s. The live traffic is not changed.
-    /// It is also found inside base64, standard or URL-safe, and that whole run is then redacted.
+    /// It is also found when it is percent-encoded or escaped as in JSON. It is found inside base64 too, standard
+    /// or URL-safe, and that whole run is then redacted.
     ///
     /// A secret that is found nowhere may be there in another form. It is named by its position among
     /// these calls, in a comment at the top of the script and on standard error.
@@ -125,11 +130,11 @@ impl Recorder {
             outcome.map_err(because("could not start"))?;
         }
         let log: Log = std::mem::take(&mut *lock(&self.log));
-        let mut secrets: Secrets = Secrets::new(&self.secrets);
-        let script: Script = Script::new(&log.into_conversations()?, &mut secrets, self.address);
-        for warning in secrets.warnings() {
+        let script =
+            Script::new(&log.into_conversations()?, Secrets::new(&self.secrets), self.address, &self.server);
+        for warning in script.warnings() {
             // Not `eprintln!`, since the harness hides what a passing test prints.
-            let _ = writeln!(io::stderr(), "recorder: {warning}");
+            let _ = writeln!(io::stderr(), "recorder: warning: {warning}");
         }
         Ok(Recording::new(script))
     }

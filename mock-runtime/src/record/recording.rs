@@ -24,7 +24,11 @@ const INLINE_LIMIT: usize = 4 << 10;
 /// | Both stayed open | `serve {}` |
 /// | The client paused for 1.5 s or more | the option `timeout =`, with room to spare |
 /// | The recorder's address or port, as text | a value computed from `conn.local_addr()` |
+/// | Connections were all open before any had sent | one `conn * n`, where the first request picks the role |
 /// | The server sent something unasked, after a request on another connection | `signal` and `wait` |
+///
+/// A comment at the top warns of what may go wrong in a replay, and standard error does too. That is a secret
+/// which was not found, the real server's own address, or connections that no first request tells apart.
 ///
 /// The server's own delays are not recorded, nor is any other order between connections. A recorded
 /// length that covers the port holds while ports have as many digits, as free ones do on usual systems.
@@ -60,6 +64,8 @@ impl Recording {
     /// For `login.rs` those are `login.rs.1.bin`, `login.rs.2.bin` and so on, and the script reads them
     /// with `include_bytes!`. They are redacted as the script is. Files of these names are replaced.
     ///
+    /// git must not change their line endings, so put the line `*.bin -text` into `.gitattributes`.
+    ///
     /// # Errors
     ///
     /// If a file cannot be written, as when its folder does not exist, or if `path` does not end in a
@@ -70,7 +76,7 @@ impl Recording {
             return Err(failure(ErrorKind::InvalidInput, &format!("{path:?} has no file name in UTF-8")));
         };
         let mut files: Vec<(String, Vec<u8>)> = Vec::new();
-        let source: String = self.script.source(|turn| {
+        let source: String = self.script.source(&mut |turn| {
             (turn.len() > INLINE_LIMIT).then(|| {
                 let file: String = format!("{name}.{}.bin", files.len() + 1);
                 files.push((file.clone(), turn.to_vec()));
@@ -88,7 +94,7 @@ fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
 
 impl fmt::Display for Recording {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.script.source(|_| None))
+        f.write_str(&self.script.source(&mut |_| None))
     }
 }
 

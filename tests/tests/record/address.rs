@@ -1,9 +1,10 @@
-//! A recording does not hold the recorder's own address or port.
+//! A recording does not hold the recorder's own address or port, and warns if it holds the real server's.
 
 use std::io::Write;
 use std::net::{SocketAddr, TcpStream};
 
-use mock_runtime::{FailureKind, Recording};
+use mock_runtime::{FailureKind, Recorder, Recording, mock_server};
+use mock_tests::child::Child;
 use mock_tests::{await_disconnect, mentions};
 
 use crate::only_data::decode;
@@ -59,4 +60,52 @@ fn the_digits_of_the_port_stay_inside_a_longer_number() {
     };
     let source: String = try_record(plans, &[]).unwrap().to_string();
     assert_eq!(decode(&without_timeout(&source)), plan);
+}
+
+/// The recording of a server that says something about its own address.
+fn saying(message: fn(SocketAddr) -> Vec<u8>) -> String {
+    let real = mock_server! { conn { send (message(conn.local_addr())); } };
+    let recorder = Recorder::start(real.addr()).unwrap();
+    await_disconnect(&mut TcpStream::connect(recorder.addr()).unwrap());
+    recorder.finish().unwrap().to_string()
+}
+
+#[test]
+fn the_real_servers_own_address_gets_a_warning_in_every_form() {
+    let forms: [fn(SocketAddr) -> Vec<u8>; 8] = [
+        |addr| format!("MOVED {addr}\r\n").into(),
+        |addr| format!("Location: http://db.example:{}/", addr.port()).into(),
+        |addr| format!("?next=http%3A%2F%2Flocalhost%3A{}", addr.port()).into(),
+        |addr| format!("port={} host=localhost", addr.port()).into(),
+        |addr| format!("{{\"host\": \"127.0.0.1\", \"port\": {}}}", addr.port()).into(),
+        |addr| format!("227 (127,0,0,1,{},{})", addr.port() >> 8, addr.port() & 255).into(),
+        |addr| [&b"\0\x09localhost\0\0"[..], &addr.port().to_be_bytes()].concat(),
+        |addr| [&[5, 0, 0, 1, 127, 0, 0, 1][..], &addr.port().to_be_bytes()].concat(),
+    ];
+    for form in forms {
+        let source = saying(form);
+        mentions(
+            source.lines().next().unwrap(),
+            &["// Warning: connection 1 has the real server's own address"],
+        );
+    }
+}
+
+#[test]
+fn a_number_or_a_loopback_address_alone_gets_no_warning() {
+    let forms: [fn(SocketAddr) -> Vec<u8>; 3] = [
+        |addr| format!("Content-Length: {}\r\n", addr.port()).into(),
+        |addr| format!("MOVED {addr}0").into(),
+        |_| b"hello 127.0.0.1, this is localhost".into(),
+    ];
+    for form in forms {
+        let source = saying(form);
+        assert!(source.starts_with("mock_server!"), "{source}");
+    }
+}
+
+#[test]
+fn plain_cargo_test_shows_that_warning() {
+    let Some(run) = Child::default().run(|| drop(saying(|addr| addr.to_string().into()))) else { return };
+    mentions(run.passed().stderr, &["recorder: warning: ", "a replay may send its client there"]);
 }

@@ -31,6 +31,8 @@ fn only_turns_of_more_than_4_kib_go_into_files_and_display_has_them_all() {
     recording.write_to(&script).unwrap();
     assert_eq!(side_files(&script), [[2; 4097], [3; 4097]]);
     assert_eq!(decode(&without_timeout(&recording.to_string())), plan);
+    mentions(fs::read_to_string(&script).unwrap(), &[".gitattributes:\n// *.bin -text\nmock_server!"]);
+    assert!(!recording.to_string().contains("gitattributes"));
 
     let replay: Replay = Replay::compile_file("sizes", &script);
     replay.passes(|addr| run_client(addr, &[plan]));

@@ -1,7 +1,7 @@
 //! Round trips. Each file in `fixtures/` is compiled, passes with the client that it was recorded
 //! from, and is what recording again gives. `MOCK_TEST_RECORD=1` writes the files anew.
 //!
-//! The files in `released/` were made by version 0.1.0 and must keep passing, so nothing rewrites them.
+//! The files in `released/` were made by earlier releases and must keep passing, so nothing rewrites them.
 
 use std::io::Write;
 use std::net::TcpStream;

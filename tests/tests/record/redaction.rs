@@ -103,3 +103,41 @@ fn a_secret_that_is_nowhere_is_named_by_its_position() {
     assert!(stderr.lines().count() == 1 && !stderr.contains("elsewhere"), "{stderr}");
     mentions(stderr, &["secret 2 was not found"]);
 }
+
+#[test]
+fn a_secret_is_hidden_however_it_is_escaped() {
+    const SECRET: &str = "o\"pen /+%é😀\n";
+    for spelling in [
+        "o%22pen%20%2F%2B%25%C3%A9%F0%9F%98%80%0A",
+        "%6f%22pen%20/+%25é%f0%9f%98%80%0a",
+        "o%22pen+%2F%2B%25%C3%A9%F0%9F%98%80%0A",
+        r#"o\"pen /+%é😀\n"#,
+        r#"o\u0022pen \/\u002b%\u00E9\ud83d\ude00\u000a"#,
+        // JSON in JSON, JSON in a query, and a URL in JSON.
+        r#"o\\\"pen /+%é😀\\n"#,
+        "o%5C%22pen%20%2F%2B%25%5Cu00e9%F0%9F%98%80%5Cn",
+        r"o%22pen%20\/%2B%25%C3%A9%F0%9F%98%80%0A",
+        // Base64 in a query.
+        "byJwZW4gLyslw6nwn5iACg%3D%3D",
+    ] {
+        let around = |middle: &str| format!("100% \\ <{middle}> %2\r\n");
+        let message = around(spelling);
+        for split in [8, 12] {
+            let plan = in_two_parts(message.as_bytes(), message.as_bytes(), split);
+            let source = record(&[plan], &[SECRET.as_bytes()]);
+            let [request, reply] = ["?", "*"].map(|mask| around(&mask.repeat(spelling.len())));
+            assert_eq!(
+                decode(&source),
+                in_two_parts(request.as_bytes(), reply.as_bytes(), split),
+                "{source}"
+            );
+            assert!(!source.contains("not found"), "{source}");
+        }
+    }
+}
+
+#[test]
+fn escapes_of_nearly_the_secret_stay() {
+    let message: &str = r"p%3F%3F%3F%3E%3E%3Ev p???\u003e>>x \ud83d \u12 %+1 %";
+    assert_hides(message, message, 1);
+}
