@@ -89,6 +89,7 @@ impl Reader {
     /// Notes that the script has matched `eof`.
     pub(crate) fn close(&mut self) {
         self.is_open = false;
+        self.reporter.status.note_receipt();
     }
 
     pub(crate) fn pending(&self) -> &[u8] {
@@ -122,7 +123,14 @@ impl Reader {
 
     pub(crate) fn consume(&mut self, count: usize) {
         self.buffer.consume(count);
+        self.add_consumed(count);
+    }
+
+    fn add_consumed(&mut self, count: usize) {
         self.consumed += count as u64;
+        if cfg!(feature = "sweep") && count > 0 {
+            self.reporter.status.note_receipt();
+        }
     }
 
     /// How many bytes have been consumed since the connection began.
@@ -170,7 +178,7 @@ impl Reader {
     pub(crate) fn consume_match(&mut self, length: usize, matcher: &mut Matcher<'_>) {
         if let Some(bookmark) = matcher.bookmark() {
             self.buffer.remove(bookmark.offset..length);
-            self.consumed += (length - bookmark.offset) as u64;
+            self.add_consumed(length - bookmark.offset);
             self.bookmark = (self.consumed, bookmark);
             return;
         }

@@ -30,7 +30,7 @@ fn duration(variable: &str, option: &str) -> Option<Duration> {
     }
 }
 
-pub(super) fn trace() -> bool {
+pub(crate) fn trace() -> bool {
     env::var_os("MOCK_SERVER_TRACE").is_some_and(|value| !value.is_empty() && value != "0")
 }
 

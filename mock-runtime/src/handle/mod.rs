@@ -9,6 +9,7 @@ mod setup;
 mod watchdog;
 
 pub use engine::{AsyncRust, BlockingRust, Rust, rust_in_closure};
+pub(crate) use environment::trace;
 pub use mock_server::{HasAddress, Memory, MockServer, Tcp, Udp, Unix};
 pub(crate) use setup::GIVEN_PORT;
 pub use setup::Setup;

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::state::Shared;
 use super::status::Status;
+use crate::report::Failure;
 use crate::transport::{Carrier, Layer};
 
 /// Takes part in every connection of a server, and gives its own account of any failure.
@@ -14,6 +15,9 @@ pub(crate) trait Interceptor: Send + Sync {
 
     /// Takes a new connection away from the server, or gives it back.
     fn divert(&self, carrier: Arc<dyn Carrier>, has_block: bool) -> Option<Arc<dyn Carrier>>;
+
+    /// Hears of a failure that is no verdict, because the server is not judged.
+    fn note_failure(&self, _: Failure) {}
 }
 
 /// In a server that is not judged, a failure only ends its own connection.

@@ -193,8 +193,11 @@ impl Shared {
     }
 
     fn record(&self, failure: Failure) {
+        if let Some(interceptor) = self.interceptor.get().filter(|it| it.mode() != Mode::Judged) {
+            return interceptor.note_failure(failure);
+        }
         let mut first = lock(&self.failure);
-        if self.mode() != Mode::Judged || !self.lifecycle.stop() {
+        if !self.lifecycle.stop() {
             return;
         }
         if self.interceptor.get().is_none() {

@@ -17,12 +17,14 @@ pub(crate) struct Status {
     pub(crate) timing: Timing,
     pub(crate) wait: WaitSlot,
     pub(crate) gauge: Arc<Gauge>,
-    block: &'static Site,
+    pub(crate) block: &'static Site,
     log: Mutex<Log>,
     polls: AtomicU64,
     /// What is taken off the count of activity.
     discounted: AtomicU64,
     dropped_send: AtomicBool,
+    /// Changes whenever the script consumes input or matches `eof`.
+    receipts: AtomicU64,
 }
 
 impl Status {
@@ -38,6 +40,7 @@ impl Status {
             polls: 0.into(),
             discounted: 0.into(),
             dropped_send: false.into(),
+            receipts: 0.into(),
         }
     }
 
@@ -67,6 +70,14 @@ impl Status {
     /// Changes it, for bytes that were left out and turn out to matter.
     pub(crate) fn note_activity(&self) {
         self.discounted.fetch_sub(1, Relaxed);
+    }
+
+    pub(crate) fn note_receipt(&self) {
+        self.receipts.fetch_add(1, Relaxed);
+    }
+
+    pub(crate) fn receipts(&self) -> u64 {
+        self.receipts.load(Relaxed)
     }
 
     pub(crate) fn note_dropped_send(&self) {

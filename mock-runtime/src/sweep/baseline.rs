@@ -16,6 +16,8 @@ pub(super) enum Answer {
     First(String),
     /// A value equal to the first.
     Baseline,
+    /// All the values of a sequence, with more errors among them than the clean run had.
+    Resumed,
     Other(String, Option<WrongCall>),
     /// An error, or calls that are each right or an error.
     Error(String),
@@ -27,6 +29,8 @@ pub(super) enum Answer {
 /// The first of several calls that returned a wrong `Ok`.
 #[derive(Clone)]
 pub(super) struct WrongCall {
+    /// Whether errors are left out of the count.
+    pub(super) in_sequence: bool,
     pub(super) index: usize,
     pub(super) value: String,
     /// With none, the clean run made fewer calls.
@@ -42,8 +46,17 @@ pub(super) trait Compare<R>: Send + Sync + 'static {
 /// It is empty until the first good result.
 pub(super) struct Baseline<T>(Mutex<Option<T>>);
 
-/// The value of each call, for a client that makes several.
-pub(super) struct Calls<T>(Vec<T>);
+/// The same for a client that makes several calls.
+pub(super) struct Calls<T> {
+    /// Whether errors are left out, so that a value's place does not depend on them.
+    in_sequence: bool,
+    clean: Mutex<Option<CleanCalls<T>>>,
+}
+
+struct CleanCalls<T> {
+    values: Vec<T>,
+    errors: usize,
+}
 
 impl<T> Baseline<T> {
     pub(super) fn new() -> Self {
@@ -66,21 +79,31 @@ impl<T: PartialEq + Debug + Send + 'static, E: Debug> Compare<Result<T, E>> for 
     }
 }
 
-impl<T: PartialEq + Debug + Send + 'static, E: Debug> Compare<Result<Vec<Result<T, E>>, E>>
-    for Baseline<Calls<T>>
-{
+impl<T> Calls<T> {
+    pub(super) fn new(in_sequence: bool) -> Self {
+        Self { in_sequence, clean: Mutex::new(None) }
+    }
+}
+
+impl<T: PartialEq + Debug + Send + 'static, E: Debug> Compare<Result<Vec<Result<T, E>>, E>> for Calls<T> {
     fn compare(&self, result: Result<Vec<Result<T, E>>, E>) -> Answer {
         let text: String = describe(&result);
-        let Ok(calls) = result else { return Answer::Error(text) };
-        let all_are_ok: bool = calls.iter().all(Result::is_ok);
-        match &mut *lock(&self.0) {
-            Some(baseline) => match baseline.first_wrong(&calls) {
-                None if all_are_ok && calls.len() == baseline.0.len() => Answer::Baseline,
-                None => Answer::Error(text),
+        let Ok(mut calls) = result else { return Answer::Error(text) };
+        let errors: usize = calls.iter().filter(|call| call.is_err()).count();
+        // Nothing but errors makes no baseline.
+        let may_be_first: bool = errors == 0 || (self.in_sequence && errors < calls.len());
+        calls.retain(|call| call.is_ok() || !self.in_sequence);
+        match &mut *lock(&self.clean) {
+            Some(clean) => match clean.first_wrong(&calls, self.in_sequence) {
+                None if calls.len() < clean.values.len() || calls.iter().any(Result::is_err) => {
+                    Answer::Error(text)
+                }
+                None if errors > clean.errors => Answer::Resumed,
+                None => Answer::Baseline,
                 wrong => Answer::Other(text, wrong),
             },
-            empty if all_are_ok => {
-                *empty = Some(Calls(calls.into_iter().flatten().collect()));
+            empty if may_be_first => {
+                *empty = Some(CleanCalls { values: calls.into_iter().flatten().collect(), errors });
                 Answer::First(text)
             }
             _ => Answer::Error(text),
@@ -88,17 +111,18 @@ impl<T: PartialEq + Debug + Send + 'static, E: Debug> Compare<Result<Vec<Result<
     }
 }
 
-impl<T: PartialEq + Debug> Calls<T> {
-    fn first_wrong<E: Debug>(&self, calls: &[Result<T, E>]) -> Option<WrongCall> {
+impl<T: PartialEq + Debug> CleanCalls<T> {
+    fn first_wrong<E: Debug>(&self, calls: &[Result<T, E>], in_sequence: bool) -> Option<WrongCall> {
         let is_wrong = |(index, call): &(usize, &Result<T, E>)| {
-            self.0.get(*index).is_none_or(|right| call.as_ref().is_ok_and(|value| value != right))
+            self.values.get(*index).is_none_or(|right| call.as_ref().is_ok_and(|value| value != right))
         };
         let (index, call) = calls.iter().enumerate().find(is_wrong)?;
         Some(WrongCall {
+            in_sequence,
             index,
             value: describe(call),
-            expected: self.0.get(index).map(|right| describe(&Ok::<&T, ()>(right))),
-            owner: self.0.iter().position(|right| call.as_ref().is_ok_and(|value| value == right)),
+            expected: self.values.get(index).map(|right| describe(&Ok::<&T, ()>(right))),
+            owner: self.values.iter().position(|right| call.as_ref().is_ok_and(|value| value == right)),
         })
     }
 }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::baseline::Baseline;
+use super::case::Kind;
 use super::client::Client;
 use super::each::EachCall;
 use super::fault::Fault;
@@ -39,10 +40,28 @@ use crate::handle::MockServer;
 /// runs again, on a new server, once for every [`Fault`] at every offset of what each connection sent.
 /// An `Ok` value other than the baseline, a panic, or no answer within the [`limit`](Self::limit) is
 /// a finding. So is a script that fails before it comes to the fault, since that run has tested nothing.
-/// Under TLS, offsets count the plain text.
+/// Under TLS, offsets count the plain text. A *turn* is what the server sends between two messages that it
+/// receives, or before the first.
+///
+/// A pool may use its connections in another way each time, so that a run never meets its fault. That run is
+/// repeated, with the fault on whichever connection of the same block first sends that far.
 ///
 /// Before any finding is reported, the clean run is repeated. If the client then returns something else,
 /// that is the one finding. A sweep that has run for 5 s prints its progress to standard error.
+///
+/// # Warnings
+///
+/// A sweep that passes says on standard error what it did not test, where a plain `cargo test` shows it.
+/// Each warning names its fix, and [`deny_warnings`](Self::deny_warnings) makes them findings.
+///
+/// | Warning | When |
+/// |---|---|
+/// | No fault was tried | The script sent nothing, or no chosen fault applies to what it sent. |
+/// | A fault was never met | No connection of the block sent that far, even when the run was repeated. |
+/// | The client outwaited `Late` | In no run did it give up before the rest came. |
+/// | The client outwaited `Held` | In some run, the limit passed while it was still waiting. |
+/// | The client never saw the bytes of `Late` | It went on using the connection, but was mostly gone before they came. |
+/// | A copy could not answer a retry | A copy of the script failed on a request, and the client did not get the baseline. |
 ///
 /// # After a fault
 ///
@@ -68,7 +87,7 @@ use crate::handle::MockServer;
 /// Each finding shows a value such as `MOCK_SERVER_FAULT=close:1:5@9c0e41d7`: the fault, the connection
 /// from 1, the offset, and a mark of the sweep. With it set, that sweep makes only clean runs and
 /// that one, and panics are printed as usual. Other sweeps run in full. A value without the `@` part
-/// applies to every sweep.
+/// applies to every sweep. With `MOCK_SERVER_TRACE=1`, each run's value is printed before it starts.
 #[derive(Clone)]
 #[must_use = "a sweep does nothing until `run` is called with a client"]
 pub struct Sweep(Options);
@@ -83,16 +102,55 @@ impl Sweep {
             offsets: 512,
             late_by: Duration::from_millis(200),
             reconnects: false,
+            unasked: Vec::new(),
+            spared: Vec::new(),
+            denies_warnings: false,
+            in_sequence: false,
         };
         Self(options).faults([Fault::Split, Fault::Close, Fault::Reset])
     }
 
     /// Chooses the faults. The default is `Split`, `Close` and `Reset`.
     ///
-    /// Leave out `Close` for a protocol whose messages end at EOF.
+    /// Leave out `Close` for a protocol whose messages end at EOF, or [`spare`](Self::spare) one connection.
     pub fn faults(mut self, faults: impl IntoIterator<Item = Fault>) -> Self {
         let chosen: Vec<Fault> = faults.into_iter().collect();
-        self.0.faults = Fault::ALL.into_iter().filter(|fault| chosen.contains(fault)).collect();
+        let all = Kind::OF_FAULTS.into_iter().filter_map(Kind::fault);
+        self.0.faults = all.filter(|fault| chosen.contains(fault)).collect();
+        self.0.faults.dedup();
+        self
+    }
+
+    /// Leaves a fault out on one connection, counted from 0 in the order in which they were accepted.
+    ///
+    /// That suits a connection whose message ends at EOF, as FTP's data does. It may be called several times.
+    pub fn spare(mut self, fault: Fault, connection: usize) -> Self {
+        self.0.spared.push((fault, connection));
+        self
+    }
+
+    /// Adds a message that the protocol lets the server send at any time, such as an HTTP 103.
+    ///
+    /// One run for each turn of the server sends it before that turn, and the client must return the baseline.
+    /// If the client answers the message, give the script an `always` arm for that answer.
+    /// It may be called several times, and each message gets runs of its own.
+    ///
+    /// # Panics
+    ///
+    /// If the message is empty.
+    #[track_caller]
+    pub fn unasked(mut self, message: impl AsRef<[u8]>) -> Self {
+        assert!(
+            !message.as_ref().is_empty(),
+            "fault sweep: `.unasked(..)` needs a message that is not empty"
+        );
+        self.0.unasked.push(message.as_ref().into());
+        self
+    }
+
+    /// Makes each [warning](Self#warnings) a finding, so that a sweep which left something untested fails.
+    pub fn deny_warnings(mut self) -> Self {
+        self.0.denies_warnings = true;
         self
     }
 
@@ -107,7 +165,7 @@ impl Sweep {
     /// The most offsets of a connection that are tried. The default is 512.
     ///
     /// If a connection sends more, the sweep tries edges of its `send` steps (before and after the first byte,
-    /// and before the last) and an even spread, and says so: in the report, or on standard error.
+    /// and before the last) and an even spread. It says so in a note, which is no warning.
     pub fn offsets(mut self, offsets: usize) -> Self {
         self.0.offsets = offsets;
         self

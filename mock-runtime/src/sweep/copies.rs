@@ -2,7 +2,7 @@
 
 use std::io;
 use std::net::SocketAddr;
-use std::sync::{Arc, Once, mpsc};
+use std::sync::{Arc, Once, OnceLock, mpsc};
 use std::task::{Context, Poll, Waker, ready};
 use std::thread::{self, JoinHandle};
 use std::time::Instant;
@@ -13,6 +13,7 @@ use super::options::Factory;
 use super::panics::catch_panic;
 use super::waiters::Waiters;
 use crate::handle::{GIVEN_PORT, MockServer};
+use crate::report::{Failure, FailureKind};
 use crate::shared::{Interceptor, Mode, Shared, Status};
 use crate::transport::{Carrier, Layer, Listener, Unregistered};
 
@@ -25,6 +26,8 @@ pub(super) struct Route {
     messages: mpsc::Sender<Message>,
     /// Copies count from 1, after the server with the fault.
     from: usize,
+    /// The first request that a copy had no answer to.
+    unanswered: Arc<OnceLock<Failure>>,
 }
 
 impl Route {
@@ -44,7 +47,7 @@ pub(super) struct Copies {
 impl Copies {
     pub(super) fn start(server: Factory, address: SocketAddr, give_up: Instant) -> io::Result<Self> {
         let (messages, received) = mpsc::channel::<Message>();
-        let route = Route { messages, from: 0 };
+        let route = Route { messages, from: 0, unanswered: Arc::default() };
         let mut newest: Route = route.clone();
         let work = move || {
             let mut copies: Vec<Copy> = Vec::new();
@@ -65,10 +68,11 @@ impl Copies {
         self.route.clone()
     }
 
-    /// Fails if a copy could not start.
-    pub(super) fn stop(self) -> Result<(), String> {
+    /// Gives the failure of a copy that had no answer to a request. Fails if a copy could not start.
+    pub(super) fn stop(self) -> Result<Option<Failure>, String> {
         let _ = self.route.messages.send(None);
-        self.thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        self.thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+        Ok(self.route.unanswered.get().cloned())
     }
 }
 
@@ -149,5 +153,11 @@ impl Interceptor for Unjudged {
         }
         self.route.send(carrier);
         None
+    }
+
+    fn note_failure(&self, failure: Failure) {
+        if matches!(failure.kind(), FailureKind::Mismatch | FailureKind::UnexpectedData) {
+            let _ = self.route.unanswered.set(failure);
+        }
     }
 }

@@ -3,7 +3,7 @@
 use std::fmt::{self, Debug};
 use std::net::SocketAddr;
 
-use super::baseline::{Baseline, Calls};
+use super::baseline::Calls;
 use super::client::Client;
 use super::findings::{Findings, or_panic, or_panic_async};
 use super::job::Job;
@@ -42,6 +42,15 @@ impl EachCall {
         Self(options)
     }
 
+    /// For a client that reads a stream of messages, where an error does not stand for one of them.
+    ///
+    /// The client's errors are left out, and the values that remain must be the first ones of the clean run.
+    /// Under `Split`, and with an [unasked](crate::Sweep::unasked) message, they must be all of them.
+    pub fn in_sequence(mut self) -> Self {
+        self.0.in_sequence = true;
+        self
+    }
+
     /// As [`Sweep::run`](crate::Sweep::run).
     ///
     /// # Panics
@@ -64,7 +73,7 @@ impl EachCall {
         &self,
         client: impl Fn(SocketAddr) -> Result<Vec<Result<T, E>>, E> + Send + Sync + 'static,
     ) -> Result<(), Findings> {
-        Job::new(&self.0, Client::blocking(Baseline::<Calls<T>>::new(), client)).run(&|| false)
+        Job::new(&self.0, Client::blocking(Calls::<T>::new(self.0.in_sequence), client)).run(&|| false)
     }
 
     /// As [`Sweep::run_async`](crate::Sweep::run_async).
@@ -95,7 +104,7 @@ impl EachCall {
     where
         F: Future<Output = Result<Vec<Result<T, E>>, E>>,
     {
-        let job = Job::new(&self.0, Client::asynchronous(Baseline::<Calls<T>>::new(), client));
+        let job = Job::new(&self.0, Client::asynchronous(Calls::<T>::new(self.0.in_sequence), client));
         job.run_async().await
     }
 }

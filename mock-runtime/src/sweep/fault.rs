@@ -1,4 +1,4 @@
-//! The faults, and where one strikes.
+//! The faults that a user can choose.
 
 /// What a [`Sweep`](crate::Sweep) does at one offset of the bytes that a connection sends.
 ///
@@ -19,6 +19,8 @@
 #[non_exhaustive]
 pub enum Fault {
     /// A pause of 10 ms. The client must return the baseline, and the script must pass.
+    ///
+    /// Under TLS, further runs put the pause inside a record: in its header, and in its body.
     Split,
     /// A FIN, with no close_notify under TLS. The client must return `Err` or the baseline.
     Close,
@@ -33,21 +35,20 @@ pub enum Fault {
     CloseNotify,
     /// The rest arrives after [`late_by`](crate::Sweep::late_by). The client must return `Err` or the baseline.
     ///
-    /// With [`each`](crate::Sweep::each), it finds a reply that is handed to the next call.
+    /// The delay has to suit the client's timeout, so prefer `Held` for a client that sends requests.
     Late,
-}
-
-impl Fault {
-    /// In the order of a sweep. A client that spins does so at EOF, and would slow all later runs.
-    pub(super) const ALL: [Self; 6] =
-        [Self::Split, Self::Late, Self::Stall, Self::Reset, Self::CloseNotify, Self::Close];
-}
-
-/// One fault at one place.
-#[derive(Clone, Copy)]
-pub(super) struct Case {
-    pub(super) fault: Fault,
-    pub(super) connection: usize,
-    /// How many bytes the connection sends first.
-    pub(super) offset: usize,
+    /// The rest is held until the client next sends on that connection. The client must return `Err` or the baseline.
+    ///
+    /// With [`each`](crate::Sweep::each), it finds a reply that is handed to the next call. The client needs a
+    /// timeout that is shorter than the [`limit`](crate::Sweep::limit). A run in which the limit passes first is
+    /// not judged, and after a few such runs the others are skipped.
+    Held,
+    /// One byte is changed, and the connection closes after that turn. Only a panic, or no answer, is a finding.
+    ///
+    /// Each byte gets up to four runs: plus one, minus one, zero, and with its high bit flipped.
+    ///
+    /// A changed length can make a client allocate so much that the whole process aborts. With `MOCK_SERVER_TRACE=1`
+    /// these runs are made one at a time, and each is named before it starts, so the last one named is the cause.
+    /// If the server sends an address, the client may also connect to a changed one.
+    Corrupt,
 }

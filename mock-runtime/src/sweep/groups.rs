@@ -38,13 +38,13 @@ fn have_one_cause(one: &Finding, other: &Finding, outputs: &Outputs) -> bool {
         [Answer::Other(one, _), Answer::Other(other, _)] | [Answer::Error(one), Answer::Error(other)] => {
             one == other
         }
-        [Answer::Baseline, Answer::Baseline] => fail_alike(one, other),
+        [Answer::Baseline | Answer::Resumed, Answer::Baseline | Answer::Resumed] => fail_alike(one, other),
         [Answer::Missing, Answer::Missing] => true,
         _ => false,
     };
     let are_of_one_step: bool = std::ptr::eq(step(one, outputs), step(other, outputs))
         && discriminant(answers[0]) == discriminant(answers[1]);
-    one.case.fault == other.case.fault && (are_equal || are_of_one_step)
+    one.case.kind == other.case.kind && (are_equal || are_of_one_step)
 }
 
 fn fail_alike(one: &Finding, other: &Finding) -> bool {

@@ -1,61 +1,100 @@
-//! The layer that notes what a script sends, or puts a fault into it.
-//!
-//! Offsets count the bytes that a connection's script sends, so under TLS they are of the plain text.
+//! What one run does to its server, and what it learns there.
 
-use std::future::poll_fn;
-use std::io::ErrorKind;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
-use std::sync::{Arc, Mutex};
-use std::task::Poll;
-use std::time::{Duration, Instant};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
+use std::time::Instant;
 
+use super::case::Case;
 use super::copies::Route;
-use super::fault::{Case, Fault};
-use super::offsets::Outputs;
-use super::waiters::Waiters;
-use crate::limits::later;
-use crate::program::Op;
-use crate::shared::{Interceptor, Mode, Shared, Status};
+use super::hold::Hold;
+use super::offsets::{Output, Turn};
+use super::options::Options;
+use crate::program::Site;
+use crate::shared::{Mode, Status};
 use crate::sync::lock;
-use crate::transport::{Below, Blocked, Carrier, Layer, Link};
+use crate::transport::Carrier;
 
-/// The fault of one run, and what follows it.
-pub(super) struct Injection {
-    pub(super) case: Case,
-    /// How long the rest is held back. With none, the connection is cut.
-    pub(super) delay: Option<Duration>,
-    /// Where later connections go. With none, they are refused.
-    pub(super) copies: Option<Route>,
-    /// When connections that are left waiting are closed at the latest.
-    pub(super) give_up: Instant,
+/// Which connections a fault may strike.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Aim {
+    /// The one with the same number as in the clean run.
+    Connection,
+    /// Whichever of the same block first sends that far.
+    Block,
 }
 
-/// What one run does to its server.
+/// The fault of one run, and what follows it. Its open fields are constant.
 pub(super) struct Injector {
-    /// With none, it fills `outputs`.
-    injection: Option<Injection>,
-    outputs: Mutex<Outputs>,
-    reached: AtomicBool,
+    pub(super) case: Case,
+    /// The turn of the clean run that has the case's offset.
+    pub(super) turn: Turn,
+    pub(super) options: Options,
+    /// When connections that are left waiting are closed at the latest.
+    pub(super) give_up: Instant,
+    aim: Aim,
+    block: &'static Site,
+    /// Where later connections go. With none, they are refused.
+    copies: Option<Route>,
+    /// The connection that has come to the fault.
+    struck: OnceLock<usize>,
+    hold: Mutex<Option<Hold>>,
     stops_at_fault: AtomicBool,
+    watches_connects: AtomicBool,
+    saw_connect: AtomicBool,
 }
 
 impl Injector {
-    pub(super) fn new(injection: Option<Injection>) -> Self {
-        Self { injection, outputs: Mutex::default(), reached: false.into(), stops_at_fault: false.into() }
+    /// `clean` is what the case's connection sent in the clean run.
+    pub(super) fn new(
+        case: Case,
+        aim: Aim,
+        clean: &Output,
+        options: &Options,
+        copies: Option<Route>,
+        give_up: Instant,
+    ) -> Self {
+        Self {
+            case,
+            turn: clean.turn_at(case.offset),
+            options: options.clone(),
+            give_up,
+            aim,
+            block: clean.block(),
+            copies,
+            struck: OnceLock::new(),
+            hold: Mutex::default(),
+            stops_at_fault: false.into(),
+            watches_connects: false.into(),
+            saw_connect: false.into(),
+        }
     }
 
-    pub(super) fn take_outputs(&self) -> Outputs {
-        std::mem::take(&mut *lock(&self.outputs))
+    /// Whether this connection meets the fault if it sends that far now.
+    pub(super) fn aims_at(&self, status: &Status) -> bool {
+        let is_target: bool = match self.aim {
+            Aim::Connection => status.index == self.case.connection,
+            Aim::Block => std::ptr::eq(status.block, self.block),
+        };
+        is_target && self.struck().is_none() && !self.options.spares(self.case.kind, status.index)
     }
 
-    /// Whether the script got as far as the fault.
-    pub(super) fn was_reached(&self) -> bool {
-        self.reached.load(SeqCst)
+    pub(super) fn note_struck(&self, connection: usize) {
+        let _ = self.struck.set(connection);
     }
 
-    /// Whether it has, and that fault is one after which the script is not judged.
+    /// The connection that got as far as the fault.
+    pub(super) fn struck(&self) -> Option<usize> {
+        self.struck.get().copied()
+    }
+
+    /// Whether one has, and that fault is one after which the script is not judged.
     pub(super) fn has_broken(&self) -> bool {
-        self.was_reached() && self.injection.as_ref().is_some_and(|it| it.case.fault != Fault::Split)
+        self.struck().is_some() && !self.case.kind.is_legal()
+    }
+
+    /// What has happened since `Late` or `Held` began.
+    pub(super) fn hold(&self) -> MutexGuard<'_, Option<Hold>> {
+        lock(&self.hold)
     }
 
     /// Makes the server stop if it comes to such a fault from now on, since it then has no verdict to give.
@@ -63,126 +102,39 @@ impl Injector {
         self.stops_at_fault.store(true, SeqCst);
     }
 
-    fn copies(&self) -> Option<&Route> {
-        self.injection.as_ref()?.copies.as_ref().filter(|_| self.has_broken())
-    }
-}
-
-impl Interceptor for Injector {
-    fn layer(self: Arc<Self>, shared: &Arc<Shared>, status: &Arc<Status>) -> Box<dyn Layer> {
-        let (shared, status) = (shared.clone(), status.clone());
-        Box::new(FaultLayer { injector: self, shared, status, sent: 0, reached: None, unfinished: None })
+    pub(super) fn stops_at_fault(&self) -> bool {
+        self.stops_at_fault.load(SeqCst)
     }
 
-    fn mode(&self) -> Mode {
+    /// Has a port that refuses listen again, only to see whether the client is trying to connect.
+    pub(super) fn watch_connects(&self) {
+        self.watches_connects.store(true, SeqCst);
+    }
+
+    pub(super) fn saw_connect(&self) -> bool {
+        self.saw_connect.load(SeqCst)
+    }
+
+    pub(super) fn mode(&self) -> Mode {
         match self.has_broken() {
             false => Mode::Judged,
-            true if self.copies().is_some() => Mode::Listening,
+            true if self.copies.is_some() || self.watches_connects.load(SeqCst) => Mode::Listening,
             true => Mode::Refusing,
         }
     }
 
-    fn divert(&self, carrier: Arc<dyn Carrier>, _: bool) -> Option<Arc<dyn Carrier>> {
-        let Some(copies) = self.copies() else { return Some(carrier) };
-        copies.send(carrier);
+    /// Takes the connections that follow the fault, and gives the others back.
+    pub(super) fn divert(&self, carrier: Arc<dyn Carrier>) -> Option<Arc<dyn Carrier>> {
+        if self.mode() != Mode::Listening {
+            return Some(carrier);
+        }
+        match &self.copies {
+            Some(copies) => copies.send(carrier),
+            None => self.saw_connect.store(true, SeqCst),
+        }
+        if let Some(hold) = &mut *self.hold() {
+            hold.reconnected.get_or_insert_with(Instant::now);
+        }
         None
-    }
-}
-
-struct FaultLayer {
-    injector: Arc<Injector>,
-    shared: Arc<Shared>,
-    status: Arc<Status>,
-    sent: usize,
-    /// When the script reached the fault.
-    reached: Option<Instant>,
-    /// The step of the last write, unless that was Rust and took all its bytes.
-    unfinished: Option<u64>,
-}
-
-impl FaultLayer {
-    /// Succeeds once the rest may be sent. After a cut, the script sees a client that has left.
-    fn inject(&mut self, injection: &Injection, below: &mut Below<'_>) -> Result<(), Blocked> {
-        let now: Instant = self.shared.clock.now().time;
-        let Some(reached) = self.reached else {
-            self.reached = Some(now);
-            self.announce(injection);
-            // The server's loop gets a turn first, so that the port refuses before the client sees a cut.
-            return Err(Blocked::Until(now));
-        };
-        match injection.delay.map(|delay| later(reached, delay)) {
-            Some(end) if now >= end => Ok(()),
-            Some(end) => Err(Blocked::Until(end)),
-            None => cut(injection.case.fault, below).and(Err(Blocked::Failed(ErrorKind::BrokenPipe.into()))),
-        }
-    }
-
-    fn announce(&self, Injection { delay, give_up, .. }: &Injection) {
-        // An enclosing `within` must not blame the client for a pause.
-        self.status.timing.change_deadlines(&mut |deadline| deadline.postpone(delay.unwrap_or_default()));
-        self.injector.reached.store(true, SeqCst);
-        self.shared.lifecycle.wake_server();
-        if !self.injector.has_broken() {
-            return;
-        }
-        if self.injector.stops_at_fault.load(SeqCst) {
-            self.shared.lifecycle.stop();
-        }
-        let spared: Option<usize> = delay.is_none().then_some(self.status.index);
-        tokio::spawn(
-            Waiters { shared: self.shared.clone(), accepts: false, give_up: *give_up, spared }.watch(),
-        );
-    }
-
-    fn note(&mut self, bytes: &[u8], written: usize, is_encrypted: bool) {
-        let (step, position) = (self.status.position.steps(), &self.status.position);
-        let mut outputs = lock(&self.injector.outputs);
-        let output = outputs.entry(self.status.index).or_default();
-        output.add(
-            self.status.standing().site,
-            &bytes[..written],
-            self.unfinished == Some(step),
-            is_encrypted,
-        );
-        let is_send: bool = position.state().is_some_and(|state| matches!(state.op, Op::Send(..)));
-        self.unfinished = (is_send || written < bytes.len()).then_some(step);
-    }
-}
-
-/// Takes the socket from the script, so that nothing which that does next reaches the client.
-fn cut(fault: Fault, below: &mut Below<'_>) -> Result<(), Blocked> {
-    below.flush(fault == Fault::CloseNotify)?;
-    let link: Link = below.link.take();
-    if fault == Fault::Reset {
-        link.carrier().arm_reset();
-        return Ok(());
-    }
-    if fault != Fault::Stall {
-        link.half_close();
-    }
-    // It stays open until the server stops, since a close would answer the client's writes with a reset.
-    tokio::spawn(poll_fn(move |cx| {
-        if fault != Fault::Stall {
-            link.discard_input(cx.waker());
-        }
-        Poll::<()>::Pending
-    }));
-    Ok(())
-}
-
-impl Layer for FaultLayer {
-    fn write(&mut self, below: &mut Below<'_>, bytes: &[u8]) -> Result<usize, Blocked> {
-        let (injector, mut allowed): (Arc<Injector>, usize) = (self.injector.clone(), bytes.len());
-        match injector.injection.as_ref().filter(|it| it.case.connection == self.status.index) {
-            Some(it) if it.case.offset > self.sent => allowed = allowed.min(it.case.offset - self.sent),
-            Some(it) if it.case.offset == self.sent => self.inject(it, below)?,
-            _ => {}
-        }
-        let written: usize = below.write(&bytes[..allowed])?;
-        self.sent += written;
-        if injector.injection.is_none() && written > 0 {
-            self.note(bytes, written, below.is_encrypted());
-        }
-        Ok(written)
     }
 }

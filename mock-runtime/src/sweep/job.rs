@@ -6,17 +6,19 @@ use std::time::Duration;
 use tokio::sync::oneshot;
 
 use super::baseline::Answer;
+use super::case::Case;
 use super::client::Client;
-use super::fault::{Case, Fault};
 use super::findings::Findings;
 use super::offsets::Outputs;
 use super::options::Options;
+use super::plan::Plan;
 use super::progress::Progress;
 use super::render::{Account, clean_run_failure};
 use super::replay::{Replay, SweepId};
+use super::run::Run;
 use super::schedule::Schedule;
 use super::tally::Tally;
-use super::trial::{Run, Trial};
+use super::trial::Trial;
 use crate::text::printable;
 
 /// The clean run pays for all that a client sets up once.
@@ -30,11 +32,11 @@ pub(super) struct Job {
 
 impl Job {
     pub(super) fn new(options: &Options, client: Client) -> Self {
-        Self { options: options.clone(), client, progress: Progress::default() }
+        Self { options: options.clone(), progress: Progress::new(client.type_name()), client }
     }
 
     pub(super) fn run(&self, cancelled: &(dyn Fn() -> bool + Sync)) -> Result<(), Findings> {
-        self.progress.show_during(self.client.type_name(), || self.sweep(cancelled)).map_err(Findings::new)
+        self.progress.show_during(|| self.sweep(cancelled)).map_err(Findings::new)
     }
 
     /// Runs on a thread of its own, which ends soon after this future is dropped.
@@ -52,37 +54,66 @@ impl Job {
     fn sweep(&self, cancelled: &(dyn Fn() -> bool + Sync)) -> Result<(), String> {
         let replay: Option<Replay> = Replay::from_environment()?;
         let limit: Duration = self.options.limit.max(LEAST_CLEAN_LIMIT);
-        let clean = Run { options: &self.options, client: &self.client, case: None, limit, is_quiet: false };
-        let first: Trial = clean.make().map_err(could_not_start)?;
+        let clean = Run {
+            options: &self.options,
+            client: &self.client,
+            limit,
+            is_quiet: false,
+            watches_connects: true,
+        };
+        let (first, outputs) = clean.clean().map_err(could_not_start)?;
         let (Answer::First(baseline), None) = (&first.answer, &first.failure) else {
             return Err(clean_run_failure(&first, limit));
         };
-        let outputs: Outputs = first.injector.take_outputs();
         let id = SweepId::new(self.client.type_name(), &self.options.faults, &outputs);
-        let (quiet, mut tally) = (Run { is_quiet: true, ..clean }, Tally::default());
+        let quiet = Run { is_quiet: true, ..clean };
+        let mut tally = Tally::default();
+        let mut sampling: Option<String> = None;
         match replay {
             Some(replay) if replay.is_for(id) => self.replay(clean, &replay, &outputs, &mut tally)?,
             other => {
-                self.try_faults(Schedule::new(quiet, &self.progress, cancelled), &outputs, &mut tally)?;
+                let plan = Plan::new(&self.options, &outputs);
+                self.try_faults(
+                    &plan,
+                    Schedule::new(quiet, id, &outputs, &self.progress, cancelled),
+                    &mut tally,
+                )?;
+                sampling = plan.sampling();
                 if let Some(Replay { setting, .. }) = other {
                     tally.note(format!("{setting} is for another sweep, so this one ran in full"));
                 }
             }
         }
-        let account = Account { baseline, outputs: &outputs, tally: &tally, id, options: &self.options };
-        if !tally.findings().is_empty() && !cancelled() {
+        let account =
+            Account { baseline, outputs: &outputs, tally: &tally, id, options: &self.options, sampling };
+        if cancelled() {
+            return Ok(());
+        }
+        if !tally.findings().is_empty() {
             self.progress.begin(None);
             let different: Option<Trial> = different_clean_run(quiet);
             return Err(
                 different.map_or_else(|| account.render(), |again| account.unstable(first.port, &again))
             );
         }
-        if tally.tested_nothing() {
+        self.conclude(&account)
+    }
+
+    /// Ends a sweep in which no run was a finding.
+    fn conclude(&self, account: &Account<'_>) -> Result<(), String> {
+        let has_warnings: bool = !account.tally.warnings(&self.options).is_empty();
+        if account.tally.tested_nothing() {
             return Err(
                 account.render() + "help: so nothing was tested; the client must do the same in each run"
             );
         }
-        if !tally.notes().is_empty() {
+        if has_warnings && self.options.denies_warnings {
+            return Err(account.render());
+        }
+        if has_warnings || !account.tally.notes().is_empty() {
+            self.progress.say(&account.render());
+        } else if account.sampling.is_some() {
+            // A cap is no warning, so the harness may hide it.
             eprintln!("{}", Findings::new(account.render()));
         }
         Ok(())
@@ -95,56 +126,29 @@ impl Job {
         outputs: &Outputs,
         tally: &mut Tally,
     ) -> Result<(), String> {
-        replay.check(outputs)?;
+        replay.check(outputs, &self.options)?;
+        let case: Case = replay.case;
         self.progress.plan(1);
-        self.progress.begin(Some(replay.case.fault));
-        let run = Run { case: Some(replay.case), limit: self.options.limit_under(replay.case.fault), ..run };
-        tally.add(replay.case, run.make().map_err(could_not_start)?);
+        self.progress.begin(Some(case.kind));
+        let run = Run { limit: self.options.limit_under(case.kind), ..run };
+        tally.add(case, run.with_fault(case, outputs).map_err(could_not_start)?, &self.options);
         tally.note(format!("{} is set, so no other fault was tried", replay.setting));
         Ok(())
     }
 
     fn try_faults(
         &self,
+        plan: &Plan<'_>,
         mut schedule: Schedule<'_>,
-        outputs: &Outputs,
         tally: &mut Tally,
     ) -> Result<(), String> {
-        let Options { faults, offsets: most, .. } = &self.options;
-        let (mut places, mut sampled): (Vec<(usize, usize)>, Vec<String>) = Default::default();
-        for (&connection, output) in outputs {
-            let (offsets, length) = (output.offsets(*most), output.bytes().len());
-            if offsets.len() < length {
-                sampled.push(format!(
-                    "{} of the {length} offsets of connection {}",
-                    offsets.len(),
-                    connection + 1
-                ));
-            }
-            places.extend(offsets.into_iter().map(|offset| (connection, offset)));
+        let cases: Vec<Case> = plan.cases();
+        self.progress.plan(cases.len());
+        for cases in cases.chunk_by(|one, next| one.kind == next.kind) {
+            schedule.try_all(cases[0].kind, cases, tally).map_err(could_not_start)?;
         }
-        let cases_of = |&fault: &Fault| -> Vec<Case> {
-            let cases = places.iter().map(|&(connection, offset)| Case { fault, connection, offset });
-            cases.filter(|case| outputs[&case.connection].allows(fault, case.offset)).collect()
-        };
-        let cases: Vec<Vec<Case>> = faults.iter().map(cases_of).collect();
-        self.progress.plan(cases.iter().map(Vec::len).sum());
-        for (&fault, cases) in faults.iter().zip(&cases) {
-            schedule.try_all(fault, cases, tally).map_err(could_not_start)?;
-        }
-        if !sampled.is_empty() {
-            let sampled: String = printable(&sampled.join(", "), 300);
-            tally.note(format!(
-                "tried {sampled}: edges of the `send` steps and an even spread; raise `.offsets({most})` for more"
-            ));
-        }
-        if cases.iter().all(Vec::is_empty) {
-            let why: &str = match (outputs.is_empty(), faults.is_empty() || places.is_empty()) {
-                (true, _) => "the script sent nothing",
-                (false, true) => "none was chosen",
-                (false, false) => "`CloseNotify` needs TLS",
-            };
-            tally.note(format!("no fault was tried, because {why}"));
+        if cases.is_empty() {
+            tally.warn(format!("no fault was tried, because {}", plan.why_empty()));
         }
         Ok(())
     }
@@ -152,10 +156,10 @@ impl Job {
 
 /// Repeats the clean run, and gives it if its value is not the baseline.
 fn different_clean_run(run: Run<'_>) -> Option<Trial> {
-    let mut trial: Trial = run.make().ok()?;
+    let mut trial: Trial = run.clean().ok()?.0;
     // A busy machine could explain one error.
     if let Answer::Error(_) = trial.answer {
-        trial = run.make().ok()?;
+        trial = run.clean().ok()?.0;
     }
     matches!(trial.answer, Answer::Other(..) | Answer::Error(_)).then_some(trial)
 }

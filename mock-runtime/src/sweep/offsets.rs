@@ -3,34 +3,64 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
-use super::fault::Fault;
+use super::case::Kind;
+use super::record_pause::PLACES;
 use crate::program::Site;
 
 /// All that one connection sent.
-#[derive(Default)]
 pub(super) struct Output {
+    block: &'static Site,
     bytes: Vec<u8>,
     sends: Vec<Sent>,
+    /// The server closed after its last turn, without waiting for the client.
+    ends_with_close: bool,
 }
 
 struct Sent {
     range: Range<usize>,
     step: &'static Site,
+    turn: usize,
     is_encrypted: bool,
+}
+
+/// How some bytes were written.
+pub(super) struct Write {
+    pub(super) step: &'static Site,
+    pub(super) turn: usize,
+    /// The same step made the last write, and had bytes left over.
+    pub(super) continues: bool,
+    pub(super) is_encrypted: bool,
+}
+
+pub(super) struct Turn {
+    /// From 0.
+    pub(super) number: usize,
+    pub(super) offsets: Range<usize>,
 }
 
 /// By connection. One that sent nothing has no entry.
 pub(super) type Outputs = BTreeMap<usize, Output>;
 
 impl Output {
-    /// Adds bytes that a step has written. `continues` says that its last write left some over.
-    pub(super) fn add(&mut self, step: &'static Site, bytes: &[u8], continues: bool, is_encrypted: bool) {
+    pub(super) fn new(block: &'static Site) -> Self {
+        Self { block, bytes: Vec::new(), sends: Vec::new(), ends_with_close: false }
+    }
+
+    pub(super) fn add(&mut self, &Write { step, turn, continues, is_encrypted }: &Write, bytes: &[u8]) {
         let start: usize = self.bytes.len();
         self.bytes.extend_from_slice(bytes);
         match self.sends.last_mut() {
-            Some(sent) if continues => sent.range.end = self.bytes.len(),
-            _ => self.sends.push(Sent { range: start..self.bytes.len(), step, is_encrypted }),
+            Some(sent) if continues && sent.turn == turn => sent.range.end = self.bytes.len(),
+            _ => self.sends.push(Sent { range: start..self.bytes.len(), step, turn, is_encrypted }),
         }
+    }
+
+    pub(super) fn note_close(&mut self) {
+        self.ends_with_close = true;
+    }
+
+    pub(super) fn block(&self) -> &'static Site {
+        self.block
     }
 
     pub(super) fn bytes(&self) -> &[u8] {
@@ -46,9 +76,34 @@ impl Output {
         self.sent_at(offset).step
     }
 
-    /// Whether the fault can happen at this offset.
-    pub(super) fn allows(&self, fault: Fault, offset: usize) -> bool {
-        fault != Fault::CloseNotify || self.sent_at(offset).is_encrypted
+    pub(super) fn turn_at(&self, offset: usize) -> Turn {
+        let turn: usize = self.sent_at(offset).turn;
+        let first: usize = self.sends.partition_point(|sent| sent.turn < turn);
+        let last: usize = self.sends.partition_point(|sent| sent.turn <= turn) - 1;
+        Turn { number: turn, offsets: self.sends[first].range.start..self.sends[last].range.end }
+    }
+
+    /// Whether the server's own close follows the turn that has this offset.
+    pub(super) fn closes_after(&self, offset: usize) -> bool {
+        self.ends_with_close && self.turn_at(offset).offsets.end == self.bytes.len()
+    }
+
+    /// Whether a sweep tries that kind at this offset, if it tries the offset at all.
+    pub(super) fn allows(&self, kind: Kind, offset: usize) -> bool {
+        let sent: &Sent = self.sent_at(offset);
+        match kind {
+            _ if kind.needs_tls() && !sent.is_encrypted => false,
+            // Further records of one `send` would only repeat the same places.
+            Kind::SplitRecord(_) => offset - sent.range.start < PLACES,
+            Kind::Corrupt(change) => change.is_new(self.bytes[offset]),
+            Kind::Unasked(_) => self.turn_at(offset).offsets.start == offset,
+            _ => true,
+        }
+    }
+
+    /// Where each turn begins.
+    pub(super) fn turn_starts(&self) -> Vec<usize> {
+        self.sends.chunk_by(|one, next| one.turn == next.turn).map(|turn| turn[0].range.start).collect()
     }
 
     /// Every offset, or else no more than `most`: edges of the sends, and an even spread.

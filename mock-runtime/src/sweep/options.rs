@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::case::Kind;
 use super::fault::Fault;
 use crate::handle::MockServer;
 
@@ -15,22 +16,28 @@ pub(super) const PAUSE: Duration = Duration::from_millis(10);
 #[derive(Clone)]
 pub(super) struct Options {
     pub(super) server: Factory,
-    /// Each once, in the order of [`Fault::ALL`].
+    /// Each once, in the order of a sweep.
     pub(super) faults: Vec<Fault>,
     pub(super) limit: Duration,
     pub(super) offsets: usize,
     pub(super) late_by: Duration,
     pub(super) reconnects: bool,
+    pub(super) unasked: Vec<Arc<[u8]>>,
+    /// Each fault that is left out on a connection.
+    pub(super) spared: Vec<(Fault, usize)>,
+    pub(super) denies_warnings: bool,
+    pub(super) in_sequence: bool,
 }
 
 impl Options {
-    /// How long the fault holds the rest of the bytes back. A cut never sends them.
-    pub(super) fn delay(&self, fault: Fault) -> Option<Duration> {
-        match fault {
-            Fault::Split => Some(PAUSE),
-            Fault::Late => Some(self.late_by),
-            Fault::Close | Fault::CloseNotify | Fault::Reset | Fault::Stall => None,
-        }
+    /// In the order of a sweep.
+    pub(super) fn kinds(&self) -> Vec<Kind> {
+        let chosen = Kind::OF_FAULTS.into_iter().filter(|kind| self.faults.iter().any(|&it| kind.is(it)));
+        (0..self.unasked.len()).map(Kind::Unasked).chain(chosen).collect()
+    }
+
+    pub(super) fn spares(&self, kind: Kind, connection: usize) -> bool {
+        self.spared.iter().any(|&(fault, spared)| kind.is(fault) && spared == connection)
     }
 
     pub(super) fn describe(&self, name: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -40,11 +47,14 @@ impl Options {
             .field("offsets", &self.offsets)
             .field("late_by", &self.late_by)
             .field("reconnects", &self.reconnects)
+            .field("unasked", &self.unasked.len())
+            .field("spared", &self.spared)
+            .field("denies_warnings", &self.denies_warnings)
             .finish_non_exhaustive()
     }
 
     /// A client may wait for a late reply, so that time is added.
-    pub(super) fn limit_under(&self, fault: Fault) -> Duration {
-        if fault == Fault::Late { self.limit.saturating_add(self.late_by) } else { self.limit }
+    pub(super) fn limit_under(&self, kind: Kind) -> Duration {
+        if kind == Kind::Late { self.limit.saturating_add(self.late_by) } else { self.limit }
     }
 }

@@ -1,4 +1,4 @@
-//! Tells the user that a long sweep is alive.
+//! What a sweep prints while its test runs, such as that it is still alive.
 
 use std::io::{self, Write};
 use std::sync::Mutex;
@@ -6,48 +6,61 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use super::fault::Fault;
+use super::case::Kind;
 use crate::sync::lock;
 use crate::text::count;
 
 const FIRST_LINE: Duration = Duration::from_secs(5);
 const BETWEEN_LINES: Duration = Duration::from_secs(3);
 
-#[derive(Default)]
-pub(super) struct Progress(Mutex<Counts>);
+pub(super) struct Progress {
+    /// Of the client, which says what test this is.
+    name: String,
+    counts: Mutex<Counts>,
+}
 
 #[derive(Default)]
 struct Counts {
     /// With none, a clean run is under way.
-    fault: Option<Fault>,
+    kind: Option<Kind>,
     planned: usize,
     done: usize,
     suspect: usize,
 }
 
 impl Progress {
-    pub(super) fn plan(&self, runs: usize) {
-        lock(&self.0).planned = runs;
+    pub(super) fn new(client_type: &str) -> Self {
+        Self { name: client_type.replace("::{{closure}}", ""), counts: Mutex::default() }
     }
 
-    pub(super) fn begin(&self, fault: Option<Fault>) {
-        lock(&self.0).fault = fault;
+    /// Not with `eprintln!`, whose text the test harness shows only after a failure, and loses at an abort.
+    pub(super) fn say(&self, text: &str) {
+        let _ =
+            io::stderr().write_all(format!("fault sweep of {}: {}\n", self.name, text.trim_end()).as_bytes());
+    }
+
+    pub(super) fn plan(&self, runs: usize) {
+        lock(&self.counts).planned = runs;
+    }
+
+    pub(super) fn begin(&self, kind: Option<Kind>) {
+        lock(&self.counts).kind = kind;
     }
 
     pub(super) fn count(&self, is_allowed: bool) {
-        let mut counts = lock(&self.0);
+        let mut counts = lock(&self.counts);
         counts.done += 1;
         counts.suspect += usize::from(!is_allowed);
     }
 
     /// Prints lines for as long as `work` lasts.
-    pub(super) fn show_during<T>(&self, name: &str, work: impl FnOnce() -> T) -> T {
-        let ((running, ended), began) = (mpsc::channel::<()>(), Instant::now());
+    pub(super) fn show_during<T>(&self, work: impl FnOnce() -> T) -> T {
+        let (running, ended) = mpsc::channel::<()>();
+        let began = Instant::now();
         let print = move || {
             let mut pause: Duration = FIRST_LINE;
             while ended.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
-                // Not `eprintln!`, whose text the test harness would hold back until the sweep is over.
-                let _ = io::stderr().write_all(self.line(name, began.elapsed()).as_bytes());
+                self.say(&self.line(began.elapsed()));
                 pause = BETWEEN_LINES;
             }
         };
@@ -58,15 +71,11 @@ impl Progress {
         })
     }
 
-    fn line(&self, name: &str, elapsed: Duration) -> String {
-        let Counts { fault, planned, done, suspect } = *lock(&self.0);
-        let state: String = fault.map_or("making a clean run".to_owned(), |fault| {
-            format!("trying {fault:?}, {done} of {} done, {suspect} not passed", count(planned, "run"))
+    fn line(&self, elapsed: Duration) -> String {
+        let Counts { kind, planned, done, suspect } = *lock(&self.counts);
+        let state: String = kind.map_or("making a clean run".to_owned(), |kind| {
+            format!("trying {kind}, {done} of {} done, {suspect} not passed", count(planned, "run"))
         });
-        format!(
-            "fault sweep of {}: after {} s, {state}\n",
-            name.replace("::{{closure}}", ""),
-            elapsed.as_secs()
-        )
+        format!("after {} s, {state}", elapsed.as_secs())
     }
 }

@@ -3,9 +3,11 @@
 use std::env;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use super::fault::{Case, Fault};
+use super::case::{Case, Kind};
+use super::fault::Fault;
 use super::offsets::Outputs;
-use crate::text::printable;
+use super::options::Options;
+use crate::text::{count, printable};
 
 const VARIABLE: &str = "MOCK_SERVER_FAULT";
 
@@ -23,13 +25,9 @@ impl SweepId {
     }
 
     /// The assignment that replays one run of this sweep.
-    pub(super) fn setting(self, Case { fault, connection, offset }: Case) -> String {
-        format!("{VARIABLE}={}:{}:{offset}@{:08x}", name(fault), connection + 1, self.0)
+    pub(super) fn setting(self, Case { kind, connection, offset }: Case) -> String {
+        format!("{VARIABLE}={}:{}:{offset}@{:08x}", kind.setting(), connection + 1, self.0)
     }
-}
-
-fn name(fault: Fault) -> String {
-    format!("{fault:?}").to_lowercase()
 }
 
 pub(super) struct Replay {
@@ -49,7 +47,7 @@ impl Replay {
             Some((case, sweep)) => Ok(Some(Self { case, sweep, setting })),
             None => Err(format!(
                 "{setting} names no run: copy the value from a finding, or write a fault (split, close, \
-                 closenotify, reset, stall or late), a connection from 1 and an offset from 0, such as `close:1:5`"
+                 closenotify, reset, stall, late, held or corrupt-zero), a connection from 1 and an offset from 0, such as `close:1:5`"
             )),
         }
     }
@@ -59,13 +57,19 @@ impl Replay {
     }
 
     /// Fails if the clean run never came to the place.
-    pub(super) fn check(&self, outputs: &Outputs) -> Result<(), String> {
-        let Self { case: Case { fault, connection, offset }, setting, .. } = self;
-        let sent: String = match outputs.get(connection).map(|output| (output, output.bytes().len())) {
-            Some((_, length)) if *offset >= length => format!("has the offsets 0..={}", length - 1),
-            Some((output, _)) if output.allows(*fault, *offset) => return Ok(()),
-            Some(_) => "is in plain text there".to_owned(),
-            None => "sent nothing".to_owned(),
+    pub(super) fn check(&self, outputs: &Outputs, options: &Options) -> Result<(), String> {
+        let Self { case: Case { kind, connection, offset }, setting, .. } = self;
+        let sent: String = match (outputs.get(connection), *kind) {
+            (_, Kind::Unasked(message)) if message >= options.unasked.len() => {
+                format!("is sent {}", count(options.unasked.len(), "unasked message"))
+            }
+            (None, _) => "sent nothing".to_owned(),
+            (Some(output), _) if *offset >= output.bytes().len() => {
+                format!("has the offsets 0..={}", output.bytes().len() - 1)
+            }
+            (Some(output), _) if output.allows(*kind, *offset) => return Ok(()),
+            (_, Kind::CloseNotify) => "is in plain text there".to_owned(),
+            _ => format!("does not get {kind} at that offset"),
         };
         Err(format!("{setting} names no run of this sweep: connection {} {sent}", connection + 1))
     }
@@ -78,11 +82,18 @@ fn parse(value: &str) -> Option<(Case, Option<SweepId>)> {
     };
     let [fault, connection, offset] = place.split(':').collect::<Vec<_>>()[..] else { return None };
     let case = Case {
-        fault: Fault::ALL
-            .into_iter()
-            .find(|known| name(*known).eq_ignore_ascii_case(&fault.replace(['_', '-'], "")))?,
+        kind: parse_kind(fault)?,
         connection: connection.parse::<usize>().ok()?.checked_sub(1)?,
         offset: offset.parse().ok()?,
     };
     Some((case, sweep))
+}
+
+fn parse_kind(name: &str) -> Option<Kind> {
+    let plain = |name: &str| name.replace(['_', '-'], "").to_ascii_lowercase();
+    let name: String = plain(name);
+    match name.strip_prefix("unaskedmessage") {
+        Some(number) => Some(Kind::Unasked(number.parse::<usize>().ok()?.checked_sub(1)?)),
+        None => Kind::OF_FAULTS.into_iter().find(|kind| plain(&kind.setting()) == name),
+    }
 }

@@ -1,8 +1,10 @@
 //! What the runs of a sweep have come to.
 
-use super::fault::Case;
+use super::case::Case;
+use super::options::Options;
 use super::panics::Panic;
 use super::trial::Trial;
+use super::warnings::Warnings;
 use crate::text::{count, printable};
 
 /// A run in which the client did what its fault does not allow, or which tested nothing.
@@ -15,7 +17,7 @@ pub(super) struct Finding {
 
 impl Finding {
     pub(super) fn failed_before_fault(&self) -> bool {
-        self.trial.failure.is_some() && !self.trial.injector.was_reached()
+        self.trial.failure.is_some() && self.trial.struck.is_none()
     }
 }
 
@@ -24,19 +26,18 @@ pub(super) struct Tally {
     runs: usize,
     findings: Vec<Finding>,
     notes: Vec<String>,
-    /// Runs that are no finding, and in which the script passed without sending as much as in the clean one.
-    unreached: usize,
+    warnings: Warnings,
     /// Runs that are no finding, and in which the client caught a panic of its own, with the first of those.
     caught: Option<(usize, Panic)>,
 }
 
 impl Tally {
-    pub(super) fn add(&mut self, case: Case, trial: Trial) {
+    pub(super) fn add(&mut self, case: Case, trial: Trial, options: &Options) {
         self.runs += 1;
-        if !trial.is_allowed(case.fault) {
+        self.warnings.add_run(case.kind, &trial, options);
+        if !trial.is_allowed(case.kind) {
             return self.findings.push(Finding { run: self.runs, case, trial });
         }
-        self.unreached += usize::from(!trial.injector.was_reached());
         if let Some(panic) = trial.caught {
             self.caught.get_or_insert((0, panic)).0 += 1;
         }
@@ -44,6 +45,14 @@ impl Tally {
 
     pub(super) fn note(&mut self, note: String) {
         self.notes.push(note);
+    }
+
+    pub(super) fn warn(&mut self, warning: String) {
+        self.warnings.add(warning);
+    }
+
+    pub(super) fn warnings(&self, options: &Options) -> Vec<String> {
+        self.warnings.texts(options)
     }
 
     pub(super) fn runs(&self) -> usize {
@@ -56,13 +65,10 @@ impl Tally {
 
     /// Whether there were runs, and none came to its fault.
     pub(super) fn tested_nothing(&self) -> bool {
-        self.runs > 0 && self.unreached == self.runs
+        self.runs > 0 && self.warnings.unmet() == self.runs
     }
 
     pub(super) fn notes(&self) -> Vec<String> {
-        let unreached: Option<String> = (self.unreached > 0).then(|| {
-            format!("in {} the script never came to the offset of the fault", count(self.unreached, "run"))
-        });
         let caught: Option<String> = self.caught.as_ref().map(|(runs, panic)| {
             let panic: String = printable(&panic.to_string(), 400);
             format!(
@@ -70,6 +76,6 @@ impl Tally {
                 count(*runs, "run")
             )
         });
-        self.notes.iter().cloned().chain(unreached).chain(caught).collect()
+        self.notes.iter().cloned().chain(caught).collect()
     }
 }

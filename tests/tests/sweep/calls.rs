@@ -1,37 +1,15 @@
 //! `.each()` and `Fault::Late`.
 
 use std::io::{self, Write};
-use std::net::{SocketAddr, TcpStream};
-use std::time::Duration;
+use std::net::TcpStream;
 
 use mock_runtime::{Fault, Sweep, mock_server};
 use mock_tests::{mentions, repeat};
 
-use crate::support::line;
-
-const TIMEOUT: Duration = Duration::from_secs(1);
-
-type Calls = io::Result<Vec<io::Result<String>>>;
-
-fn echo() -> Sweep {
-    Sweep::new(|| mock_server! { conn * 1.. { serve { line word @ .. => { send line (word); } } } })
-}
+use crate::support::{TIMEOUT, echo, line, two_calls};
 
 fn late() -> Sweep {
     echo().faults([Fault::Late]).late_by(TIMEOUT * 3 / 2)
-}
-
-/// With the bug, a connection is used again after a call on it has failed.
-fn two_calls(addr: SocketAddr, keeps_broken: bool) -> Calls {
-    let mut pooled: Option<TcpStream> = None;
-    let call = |word: &str| {
-        let mut stream: TcpStream = pooled.take().map_or_else(|| TcpStream::connect(addr), Ok)?;
-        stream.set_read_timeout(Some(TIMEOUT))?;
-        let reply = stream.write_all(format!("{word}\r\n").as_bytes()).and_then(|()| line(&stream));
-        pooled = (keeps_broken || reply.is_ok()).then_some(stream);
-        reply
-    };
-    Ok(["a", "b"].map(call).into())
 }
 
 #[test]

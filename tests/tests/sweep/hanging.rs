@@ -36,6 +36,7 @@ fn a_spin_at_eof_is_caught_and_leaves_few_threads_running() {
     let report = report.unwrap_err().to_string();
     mentions(&report, &["Close at offset", "gave no answer within 1s", "send \"$5", "Close stopped early"]);
     assert!(!report.contains("Split at") && !report.contains("Reset at"), "{report}");
+    assert!(!report.contains(".reconnects()"), "{report}");
     assert!((1..=5).contains(&spinning), "{spinning} threads were left");
 }
 
@@ -46,7 +47,7 @@ fn a_client_with_no_timeout_fails_a_stall_even_inside_within() {
         sweep.faults([Fault::Stall]).limit(LIMIT).try_run(|addr| read::<3>(&mut TcpStream::connect(addr)?));
     let report = report.unwrap_err().to_string();
     mentions(&report, &["3 findings in 3 runs", "Stall at offsets 0..=2", "gave no answer"]);
-    assert!(!report.contains("still running"), "{report}");
+    assert!(!report.contains("still running") && !report.contains(".reconnects()"), "{report}");
 }
 
 #[test]

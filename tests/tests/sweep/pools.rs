@@ -8,7 +8,7 @@ use redis::AsyncCommands;
 use redis::aio::{ConnectionManager, ConnectionManagerConfig};
 
 const TIMEOUT: Duration = Duration::from_secs(1);
-const FAULTS: [Fault; 4] = [Fault::Split, Fault::Late, Fault::Close, Fault::Reset];
+const FAULTS: [Fault; 5] = [Fault::Split, Fault::Late, Fault::Held, Fault::Close, Fault::Reset];
 const KEYS: [&str; 3] = ["a", "b", "c"];
 
 #[tokio::test]

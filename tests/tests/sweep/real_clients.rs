@@ -2,7 +2,7 @@
 
 use std::net::SocketAddr;
 
-use mock_runtime::{Sweep, mock_script, mock_server};
+use mock_runtime::{Fault, Sweep, mock_script, mock_server};
 use postgres::{NoTls, SimpleQueryMessage};
 use redis::{AsyncCommands, Commands};
 
@@ -57,6 +57,12 @@ fn ureq_with_a_length() {
 fn ureq_with_chunks() {
     http_sweep("HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n3\r\nhel\r\n2\r\nlo\r\n0\r\n\r\n")
         .run(download);
+}
+
+#[test]
+fn ureq_with_changed_bytes_and_early_hints() {
+    let sweep = http_sweep("HTTP/1.1 200 OK\r\nContent-Length: 5\r\n\r\nhello").faults([Fault::Corrupt]);
+    sweep.unasked("HTTP/1.1 103 Early Hints\r\n\r\n").deny_warnings().run(download);
 }
 
 #[test]

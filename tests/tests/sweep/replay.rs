@@ -1,9 +1,12 @@
 //! `MOCK_SERVER_FAULT`.
 
-use mock_runtime::Fault;
-use mock_tests::mentions;
+use std::net::TcpStream;
 
-use crate::support::{findings, get, get_up_to_eof, sweep};
+use mock_runtime::{Fault, Sweep, mock_server};
+use mock_tests::mentions;
+use mock_tests::tls_client::secure;
+
+use crate::support::{TIMEOUT, findings, get, get_up_to_eof, read, sweep};
 use mock_tests::child::Child;
 
 /// What `body` prints with the variable set. `None` in the child itself.
@@ -38,10 +41,35 @@ fn a_replay_prints_the_clients_panic_and_a_pass_admits_that_it_was_one_run() {
 
 #[test]
 fn a_bad_value_is_named() {
-    for value in ["nonsense", "cloze:1:0", "close:0:0", "close:1", "close:1:4@xyz", "close:1:11", "close:2:0"]
-    {
+    for value in [
+        "nonsense",
+        "cloze:1:0",
+        "close:0:0",
+        "close:1",
+        "close:1:4@xyz",
+        "close:1:11",
+        "close:2:0",
+        "unasked-message-1:1:0",
+        "split-record-body:1:0",
+    ] {
         let body = || eprintln!("{}", sweep().try_run(get).unwrap_err());
         let Some(printed) = printed_with(value, body) else { return };
         mentions(printed, &[&format!("MOCK_SERVER_FAULT={value} names no run")]);
+    }
+}
+
+#[test]
+fn each_kind_of_run_can_be_named() {
+    let sweep = Sweep::new(|| mock_server! { conn { starttls; send "a"; } }).unasked("?");
+    let kinds = ["split-record-header", "split-record-body", "held", "corrupt-high-bit", "unasked-message-1"];
+    for kind in kinds {
+        let value = format!("{kind}:1:0");
+        let client = |addr| {
+            let socket = TcpStream::connect(addr)?;
+            socket.set_read_timeout(Some(TIMEOUT))?;
+            read::<1>(&mut secure(socket)).map(drop)
+        };
+        let Some(printed) = printed_with(&value, || sweep.run(client)) else { return };
+        mentions(printed, &["0 findings in 1 run", &format!("{value} is set")]);
     }
 }

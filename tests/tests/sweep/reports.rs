@@ -92,3 +92,12 @@ fn neither_a_pass_nor_the_clients_panics_print_anything_but_other_panics_still_d
         "{stderr}"
     );
 }
+
+#[test]
+fn a_report_is_bounded_however_many_kinds_have_findings() {
+    let sweep = Sweep::new(|| mock_server! { conn { send "."; } }).faults([]);
+    let sweep = (0..100).fold(sweep, |sweep, _| sweep.unasked("\x1b".repeat(1000)));
+    let report = sweep.try_run(|addr| io::read_to_string(TcpStream::connect(addr)?)).unwrap_err().to_string();
+    mentions(&report, &["100 findings", "more findings under other faults"]);
+    assert!(report.len() < 16 * 1024 && !report.contains('\x1b'), "{report}");
+}

@@ -2,6 +2,7 @@
 
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::net::{SocketAddr, TcpStream};
+use std::time::Duration;
 
 use mock_runtime::{Fault, Sweep, mock_server};
 
@@ -64,4 +65,25 @@ pub(crate) fn open(addr: SocketAddr, request: &str) -> io::Result<TcpStream> {
     let mut stream = TcpStream::connect(addr)?;
     stream.write_all(format!("{request}\r\n").as_bytes())?;
     Ok(stream)
+}
+
+pub(crate) const TIMEOUT: Duration = Duration::from_secs(1);
+
+pub(crate) type Calls = io::Result<Vec<io::Result<String>>>;
+
+pub(crate) fn echo() -> Sweep {
+    Sweep::new(|| mock_server! { conn * 1.. { serve { line word @ .. => { send line (word); } } } })
+}
+
+/// With the bug, a connection is used again after a call on it has failed.
+pub(crate) fn two_calls(addr: SocketAddr, keeps_broken: bool) -> Calls {
+    let mut pooled: Option<TcpStream> = None;
+    let call = |word: &str| {
+        let mut stream: TcpStream = pooled.take().map_or_else(|| TcpStream::connect(addr), Ok)?;
+        stream.set_read_timeout(Some(TIMEOUT))?;
+        let reply = stream.write_all(format!("{word}\r\n").as_bytes()).and_then(|()| line(&stream));
+        pooled = (keeps_broken || reply.is_ok()).then_some(stream);
+        reply
+    };
+    Ok(["a", "b"].map(call).into())
 }

@@ -1,13 +1,13 @@
 //! A sweep that has tested nothing does not pass.
 
-use std::io;
-use std::net::SocketAddr;
+use std::io::{self, BufRead, BufReader, Write};
+use std::net::{SocketAddr, TcpStream};
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 
 use mock_runtime::{Fault, Sweep, mock_server};
-use mock_tests::mentions;
+use mock_tests::{mentions, repeat};
 
-use crate::support::{get, line, open, sweep};
+use crate::support::{get, line, open, read, sweep};
 
 #[test]
 fn a_script_that_fails_before_its_fault_is_a_finding_with_that_failure() {
@@ -61,4 +61,60 @@ fn a_client_that_connects_only_once_does_not_pass() {
     };
     let sweep = Sweep::new(|| mock_server! { conn * any { recv line; send line "ok"; } });
     mentions(sweep.try_run(cached).unwrap_err(), &["in 12 runs the script never came", "nothing was tested"]);
+}
+
+/// The pool hands out its first connection in the clean run, and its second from then on.
+fn pooled(takes_eof_for_an_end: bool) -> impl Fn(SocketAddr) -> io::Result<String> {
+    let runs = AtomicUsize::new(0);
+    move |addr| {
+        let chosen = runs.fetch_add(1, SeqCst).min(1);
+        let connect = |_| TcpStream::connect(addr).and_then(|stream| line(&stream).map(|_| stream));
+        let mut pool = (0..2).map(connect).collect::<io::Result<Vec<_>>>()?;
+        pool[chosen].write_all(b"GET\r\n")?;
+        let mut reply = String::new();
+        BufReader::new(&pool[chosen]).read_line(&mut reply)?;
+        if takes_eof_for_an_end || reply.ends_with('\n') { Ok(reply) } else { Err(io::Error::other("cut")) }
+    }
+}
+
+fn pool() -> Sweep {
+    Sweep::new(
+        || mock_server! { conn * 2 { send line "hi"; serve { line "GET" => { send line "value"; } } } },
+    )
+}
+
+#[test]
+fn a_fault_follows_the_reply_to_another_connection_of_the_pool() {
+    let report = pool().faults([Fault::Close]).try_run(pooled(true)).unwrap_err();
+    mentions(report, &["7 findings in 15 runs", "Close at offsets 4..=10", "it was connection 2 that"]);
+    // It does not follow to a connection that is spared.
+    let spared = pool().faults([Fault::Close]).spare(Fault::Close, 1).deny_warnings();
+    mentions(
+        spared.try_run(pooled(true)).unwrap_err(),
+        &["1 finding in 11 runs", "in 7 runs the script never came"],
+    );
+}
+
+#[test]
+fn the_repaired_pool_meets_every_fault_repeatedly() {
+    repeat(|| pool().deny_warnings().run(pooled(false)));
+}
+
+#[test]
+fn a_fault_does_not_follow_to_another_block() {
+    let runs = AtomicUsize::new(0);
+    let sweep = Sweep::new(|| {
+        mock_server! {
+            conn { send "."; serve { line => { send line "value"; } } }
+            conn { send "."; serve { line => { send line "value"; } } }
+        }
+    });
+    let report = sweep.faults([Fault::Close]).deny_warnings().try_run(move |addr| {
+        let chosen = runs.fetch_add(1, SeqCst).min(1);
+        let mut streams = [TcpStream::connect(addr)?, TcpStream::connect(addr)?];
+        streams.iter_mut().try_for_each(|stream| read::<1>(stream).map(drop))?;
+        streams[chosen].write_all(b"\r\n")?;
+        line(&streams[chosen])
+    });
+    mentions(report.unwrap_err(), &["in 7 runs the script never came", "give its pool one connection"]);
 }
