@@ -59,12 +59,13 @@ impl Conversation {
         self.quiet_until
     }
 
-    /// Notes when an event happened.
-    pub(super) fn touch(&mut self, now: u64, is_servers_bytes: bool) {
-        self.untouched_until = self.untouched_until.min(now);
-        if !is_servers_bytes {
-            self.quiet_until = self.quiet_until.min(now);
-        }
+    pub(super) fn note_touched(&mut self, when: u64) {
+        self.untouched_until = self.untouched_until.min(when);
+    }
+
+    pub(super) fn end_quiet(&mut self, when: u64) {
+        self.note_touched(when);
+        self.quiet_until = self.quiet_until.min(when);
     }
 
     /// Whether the server spoke first, and began with these bytes.

@@ -1,5 +1,6 @@
 //! What has passed through the proxy.
 
+use std::collections::VecDeque;
 use std::io::{self, ErrorKind};
 
 use super::conversation::{Conversation, Event, Side};
@@ -29,25 +30,26 @@ pub(super) struct Log {
     /// The first reason why there can be no recording.
     error: Option<io::Error>,
     activity: u64,
+    /// For each client that has been accepted and has no conversation yet, the activity at that time.
+    arrivals: VecDeque<u64>,
     /// The connections that are being relayed.
     open: Vec<usize>,
     size: usize,
 }
 
 impl Log {
-    /// Notes that a client has connected, and gives the place of that among all that happens.
-    pub(super) fn note_arrival(&mut self) -> u64 {
+    pub(super) fn note_arrival(&mut self) {
         self.activity += 1;
-        self.activity
+        self.arrivals.push_back(self.activity);
     }
 
-    /// Returns the index of the new connection.
-    pub(super) fn begin(&mut self, arrival: u64) -> usize {
+    /// Begins the conversation of the client that has waited longest, and returns its index.
+    pub(super) fn begin(&mut self) -> usize {
         let connection: usize = self.conversations.len();
         self.activity += 1;
         self.open.push(connection);
         self.pushes.begin();
-        self.conversations.push(Conversation::new(arrival));
+        self.conversations.push(Conversation::new(self.arrivals.pop_front().unwrap_or(self.activity)));
         connection
     }
 
@@ -56,8 +58,8 @@ impl Log {
     }
 
     /// A client reset before it was accepted. It would still take a block of the script, so it gets one.
-    pub(super) fn reset_unaccepted(&mut self, arrival: u64) {
-        let connection: usize = self.begin(arrival);
+    pub(super) fn reset_unaccepted(&mut self) {
+        let connection: usize = self.begin();
         self.note_end(connection, Side::Client, Event::Reset);
         self.end(connection);
     }
@@ -78,7 +80,9 @@ impl Log {
         if self.error.is_some() {
             return;
         }
-        self.conversations[connection].touch(self.activity, side == Side::Server);
+        if side == Side::Server {
+            self.conversations[connection].note_touched(self.activity);
+        }
         // What the first connection got first is this one's greeting too, whatever request came in between.
         if side == Side::Server
             && self.conversations[connection].events().is_empty()
@@ -93,6 +97,11 @@ impl Log {
         self.conversations[connection].add_bytes(side, bytes);
     }
 
+    pub(super) fn note_first_request(&mut self, connection: usize) {
+        self.activity += 1;
+        self.conversations[connection].end_quiet(self.activity);
+    }
+
     /// The latest request came from a client that has left its buffers full. A script reads nothing while it
     /// sends, so it might not come to that request in time for a push.
     pub(super) fn note_backlog(&mut self) {
@@ -101,7 +110,10 @@ impl Log {
 
     pub(super) fn note_end(&mut self, connection: usize, side: Side, end: Event) {
         self.activity += 1;
-        self.conversations[connection].touch(self.activity, false);
+        if self.conversations[connection].stream(Side::Client).is_empty() {
+            // A client may close and connect again at once, and the accept is then seen first.
+            self.conversations[connection].end_quiet(self.arrivals.front().copied().unwrap_or(self.activity));
+        }
         self.conversations[connection].add(side, end);
     }
 

@@ -31,13 +31,8 @@ const QUIET_TICKS: u32 = 20;
 /// Of silence, after which a server is taken not to follow its client's close.
 const CLOSING_TICKS: u32 = 100;
 
-/// A client that has connected.
-struct Arrival {
-    /// Its place among all that happens.
-    order: u64,
-    /// With none, it reset before it was accepted.
-    client: Option<TcpStream>,
-}
+/// A client that has connected, unless it reset before it was accepted.
+type Arrival = Option<TcpStream>;
 
 /// Runs until `finish` gives a deadline, and no longer than that. Stops at once if the sender is dropped.
 pub(super) async fn run(
@@ -71,7 +66,7 @@ impl Proxy {
     /// It never waits for the server, so the log knows which clients had connected before another one sent.
     async fn accept_all(&self, arrivals: mpsc::Sender<Arrival>) {
         while let Ok(room) = arrivals.reserve().await {
-            let client: Option<TcpStream> = match self.listener.accept().await {
+            let client: Arrival = match self.listener.accept().await {
                 Ok((client, _)) => Some(client),
                 Err(error) if is_reset_before_accept(&error) => None,
                 Err(error) => {
@@ -81,21 +76,22 @@ impl Proxy {
                     continue;
                 }
             };
-            room.send(Arrival { order: lock(&self.log).note_arrival(), client });
+            lock(&self.log).note_arrival();
+            room.send(client);
         }
     }
 
     /// Connects for one client at a time, so that the server sees them in the same order.
     async fn admit_all(&self, mut arrived: mpsc::Receiver<Arrival>) {
-        while let Some(Arrival { order, client }) = arrived.recv().await {
+        while let Some(client) = arrived.recv().await {
             match client {
-                Some(client) => self.admit(client, order).await,
-                None => lock(&self.log).reset_unaccepted(order),
+                Some(client) => self.admit(client).await,
+                None => lock(&self.log).reset_unaccepted(),
             }
         }
     }
 
-    async fn admit(&self, client: TcpStream, arrival: u64) {
+    async fn admit(&self, client: TcpStream) {
         self.connecting_since.set(Some(Instant::now()));
         let connected: io::Result<TcpStream> = timeout(CONNECT_LIMIT, TcpStream::connect(&self.server[..]))
             .await
@@ -103,7 +99,7 @@ impl Proxy {
         self.connecting_since.set(None);
         match connected {
             Ok(server) => {
-                let connection: usize = lock(&self.log).begin(arrival);
+                let connection: usize = lock(&self.log).begin();
                 let log: Arc<Mutex<Log>> = self.log.clone();
                 tokio::spawn(async move { relay(&log, connection, client, server).await });
             }

@@ -5,7 +5,7 @@ use std::io::{self, ErrorKind};
 use std::net::Shutdown;
 use std::ops::Range;
 use std::pin::Pin;
-use std::sync::{Mutex, MutexGuard};
+use std::sync::{Arc, Mutex, MutexGuard};
 use std::task::{Context, Poll, ready};
 use std::time::Duration;
 
@@ -19,15 +19,27 @@ use super::pushes::READ_SIZE;
 use crate::platform::keep_urgent_bytes;
 use crate::sync::lock;
 
-pub(super) async fn relay(log: &Mutex<Log>, connection: usize, client: TcpStream, server: TcpStream) {
+pub(super) async fn relay(log: &Arc<Mutex<Log>>, connection: usize, client: TcpStream, server: TcpStream) {
     let mut sockets = [client, server];
     for socket in &sockets {
         let _ = socket.set_nodelay(true);
         keep_urgent_bytes(&SockRef::from(socket));
     }
-    let mut relay = Relay { log, connection, sockets: &mut sockets, flows: [Flow::new(), Flow::new()] };
+    let mut relay = Relay {
+        log,
+        connection,
+        sockets: &mut sockets,
+        flows: [Flow::new(), Flow::new()],
+        has_request: false,
+    };
     poll_fn(|cx| relay.poll(cx)).await;
     lock(log).end(connection);
+}
+
+/// The system may report a request ahead of a connect that came before it, so the listener gets a turn first.
+async fn note_first_request(log: Arc<Mutex<Log>>, connection: usize) {
+    tokio::task::yield_now().await;
+    lock(&log).note_first_request(connection);
 }
 
 /// Makes the close that follows send a RST.
@@ -59,10 +71,11 @@ impl Flow {
 
 /// Sockets and flows are indexed by [`Side`].
 struct Relay<'a> {
-    log: &'a Mutex<Log>,
+    log: &'a Arc<Mutex<Log>>,
     connection: usize,
     sockets: &'a mut [TcpStream; 2],
     flows: [Flow; 2],
+    has_request: bool,
 }
 
 impl Relay<'_> {
@@ -80,7 +93,8 @@ impl Relay<'_> {
 
     /// tokio's budget for the task keeps a side that never pauses from holding this loop.
     fn poll_flow(&mut self, cx: &mut Context<'_>, side: Side) -> Poll<()> {
-        let (from, to) = (side as usize, 1 - side as usize);
+        let from: usize = side as usize;
+        let to: usize = 1 - from;
         while self.flows[from].state == State::Open {
             let flow = &mut self.flows[from];
             if !flow.unsent.is_empty() {
@@ -98,6 +112,9 @@ impl Relay<'_> {
             } else {
                 lock(self.log).note_bytes(self.connection, side, read.filled());
                 flow.unsent = 0..read.filled().len();
+                if side == Side::Client && !std::mem::replace(&mut self.has_request, true) {
+                    tokio::spawn(note_first_request(self.log.clone(), self.connection));
+                }
                 if side == Side::Client && !self.flows[to].unsent.is_empty() {
                     lock(self.log).note_backlog();
                 }
@@ -107,7 +124,8 @@ impl Relay<'_> {
     }
 
     fn end(&mut self, side: Side, read: &io::Result<()>) {
-        let (from, to) = (side as usize, 1 - side as usize);
+        let from: usize = side as usize;
+        let to: usize = 1 - from;
         let mut log: MutexGuard<Log> = lock(self.log);
         // The system reports a reset once, and a write may have been the one to hear of it.
         if read.is_err() || self.flows[to].state == State::Refused(ErrorKind::ConnectionReset) {

@@ -142,3 +142,18 @@ fn connections_that_followed_each_other_keep_their_order_with_no_warning() {
     let source = recording.to_string();
     assert!(source.matches("conn {").count() == 3 && !source.contains("Warning"), "{source}");
 }
+
+#[test]
+fn a_probe_that_closes_just_before_the_next_connect_is_no_race_repeatedly() {
+    repeat(|| {
+        let real = mock_server! { timeout = PATIENCE; conn * 2 { send "hi"; serve { "?" => { close; } } } };
+        let recording = record(real, |addr| {
+            expect(&mut TcpStream::connect(addr).unwrap(), "hi");
+            let mut stream = TcpStream::connect(addr).unwrap();
+            expect(&mut stream, "hi");
+            stream.write_all(b"?").unwrap();
+            await_disconnect(&mut stream);
+        });
+        assert_eq!(recording.to_string().matches("conn {").count(), 2, "{recording}");
+    });
+}
