@@ -37,7 +37,8 @@ fn failed(input: &TokenStream, errors: &Errors, value: &TokenStream) -> TokenStr
 /// Mentions every word of the script, so that rustc does not call the imports that it needs unused.
 ///
 /// A trait is used by calling its method. Any other name is imported from the user's module, and since
-/// most are not there, each is first defined in a namespace that the script does not look in.
+/// most are not there, each is first defined in a namespace that the script does not look in. That may hide
+/// a name of the user's, such as the macro `json`, which rustc calls ambiguous unless a glob lies between.
 fn uses(input: &TokenStream) -> TokenStream {
     let (mut methods, mut macros, mut others) = (Vec::new(), Vec::new(), Vec::new());
     for (_, level) in levels(input) {
@@ -60,8 +61,13 @@ fn uses(input: &TokenStream) -> TokenStream {
         #[allow(deprecated, unused_imports)]
         mod __uses {
             use super::*;
-            #(use {::core::line as #others, self::#others as _};)*
-            #(use {::core::mem as #macros, self::#macros as _};)*
+            #(use ::core::line as #others;)*
+            #(use ::core::mem as #macros;)*
+            mod __inner {
+                use super::*;
+                #(use self::#others as _;)*
+                #(use self::#macros as _;)*
+            }
         }
     }
 }
