@@ -42,21 +42,24 @@ fn misplaced(mode: Choosing, trigger: &Trigger) -> Option<&'static str> {
         }
         (Choosing::Standing, Trigger::Every(_)) => return None,
         (Choosing::Standing, Trigger::After(_)) => {
-            "`always` has no `after` arm; for a heartbeat, write `every 1s => { .. }`"
+            "`always` has no `after` arm; write `every 1s => { .. }` for a heartbeat that comes whatever the \
+             client sends, or move this arm into a `serve` to act on silence"
         }
         (Choosing::Standing, _) => {
             "`always` takes only patterns and `every`; put this arm into a `recv { .. }` or `serve`"
         }
         (_, Trigger::Every(_)) => {
-            "`every` stands only in `always`; for silence here, write `after 1s => { .. }`"
+            "`every` stands only in `always`; put `always { every 1s => { .. } }` before this step, or to act \
+             only on silence, write `after 1s => { .. }`"
         }
         (Choosing::Unordered, _) => "`unordered` takes only patterns, each of which must come once",
         (Choosing::Serve, Trigger::Otherwise) => {
             "`_` consumes nothing, so `serve` would take it for ever; \
-             to accept any message, write a pattern such as `line`"
+             to accept any message, write its pattern with no content, such as `line`, `http` or `ws text`"
         }
         (Choosing::Serve, Trigger::Eof { .. }) => {
-            "`serve` ends by itself when the client closes; remove this arm, or write `loop { recv { .. } }`"
+            "a `serve` with no `break` ends by itself when the client closes, so move this arm's steps \
+             after it; or write `loop { recv { .. eof => { break; } } }`"
         }
         _ => return None,
     })

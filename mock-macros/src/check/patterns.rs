@@ -36,10 +36,7 @@ fn sequence(terms: &[Term], around: Around, errors: &mut Errors) {
     let terms: Vec<&Term> = ungrouped(terms);
     for pair in terms.windows(2).filter(|_| !around.header) {
         let (message, note) = match pair[0].kind {
-            TermKind::Rest => (
-                "no term can follow `..`; to stop at a delimiter, write `until \"..\"` in its place",
-                "`..` takes all the rest",
-            ),
+            TermKind::Rest => (Term::AFTER_REST, "`..` takes all the rest"),
             TermKind::Regex(_) if around.frame => (
                 "no term can follow a regex in a frame; make this a part of the regex",
                 "in a frame, a regex matches all the rest",
@@ -82,7 +79,7 @@ fn futile(term: &TermKind, around: Around, is_alone: bool) -> Option<&'static st
         }
         TermKind::Frame(Frame::Decoded(_), _) if around.header || !is_alone => {
             "`decode` is a whole pattern, or the whole content of a frame; receive the other terms in a step \
-             of their own, or put them in its brackets: `decode (parser) [term, term]`"
+             of their own, or if they are among the decoded bytes, write `decode (parser) [term, term]`"
         }
         TermKind::Frame(Frame::Encoded(_), _) => {
             "`encode` works only in `send`; in a pattern, write `decode (parser) \"content\"`"

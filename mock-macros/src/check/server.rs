@@ -31,7 +31,8 @@ pub(crate) fn server(server: &Server, machines: &[Machine<'_>], errors: &mut Err
                  or `conn * any { ignore; }` for all"
             }
             (BlockKind::Barrier(Barrier::Blackhole, _), Some(Transport::Unix)) => {
-                "`blackhole` works on `transport = tcp;` and `memory`; on a Unix socket, write `refuse`"
+                "`blackhole` works on `transport = tcp;` and `memory`; a connect to a Unix socket cannot \
+                 hang, though `refuse` makes it fail"
             }
             _ => continue,
         };

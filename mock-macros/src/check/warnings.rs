@@ -5,7 +5,7 @@
 use proc_macro2::TokenStream;
 use quote::ToTokens;
 
-use super::{assignments, bodies, placeholders};
+use super::{assignments, bodies, placeholders, ws};
 use crate::error::Errors;
 use crate::tree::{
     Frame, Server, SettingValue, Step, StepKind, Term, TermKind, Transport, Value, bindings, ungrouped,
@@ -40,7 +40,10 @@ fn walk(steps: &[Step], whole: bool, rust: &mut Vec<TokenStream>, errors: &mut E
     for step in steps {
         rust.push(step.rust());
         match &step.kind {
-            StepKind::Send(terms) => line_endings(terms, errors),
+            StepKind::Send(terms) => {
+                line_endings(terms, errors);
+                ws::content_behind(terms, errors);
+            }
             StepKind::Recv(terms, guard) => pattern((terms, guard.as_ref()), whole, rust, errors),
             StepKind::Choose(_, arms) => {
                 arms.iter().for_each(|arm| pattern((arm.terms(), arm.guard.as_ref()), whole, rust, errors));

@@ -12,11 +12,13 @@ const CODE_SIZE: i128 = 2;
 pub(super) fn pattern(terms: &[Term], is_whole: bool, errors: &mut Errors) {
     for term in terms {
         match &term.kind {
-            TermKind::Frame(Frame::Ws { .. }, _) if !is_whole || terms.len() > 1 => errors.add(
-                term.extent,
-                "a `ws` term is a whole pattern; receive each message in a step of its own, and put the \
+            TermKind::Frame(Frame::Ws { .. }, _) if !is_whole || terms.len() > 1 => {
+                return errors.add(
+                    term.extent,
+                    "a `ws` term is a whole pattern; receive each message in a step of its own, and put the \
                  terms of its content in brackets, as in `ws text [\"a\", ..]`",
-            ),
+                );
+            }
             TermKind::Frame(Frame::Ws { code: Some(Value::Fixed(code)), .. }, _) if !may_be_sent(*code) => {
                 let message: String = format!(
                     "no client may send the code {code}, so this can never match; the codes are 1000 to \
@@ -38,6 +40,23 @@ fn may_be_sent(code: i128) -> bool {
 
 pub(super) fn data(term: &Term, errors: &mut Errors) {
     control_size(term, "shorten it, or write a malformed frame with plain `send`", errors);
+}
+
+/// Warns of text that a comma has put behind a frame, where it is almost surely meant as its content.
+pub(super) fn content_behind(terms: &[Term], errors: &mut Errors) {
+    for pair in terms.windows(2) {
+        let is_text: bool = match &pair[1].kind {
+            TermKind::Bytes(Value::Fixed(bytes)) => {
+                pair[1].is_string && bytes.first().is_some_and(u8::is_ascii_graphic)
+            }
+            kind => matches!(kind, TermKind::Json { .. }),
+        };
+        if is_text && matches!(pair[0].kind, TermKind::Frame(Frame::Ws { .. }, None)) {
+            let message: &str = "this is sent raw, behind a frame with no content; to make it the content, \
+                                 remove the `,`, or if it is meant so, give it a `send` of its own";
+            errors.warn(pair[1].extent.first, message.to_owned());
+        }
+    }
 }
 
 fn control_size(term: &Term, fix: &str, errors: &mut Errors) {

@@ -1,14 +1,16 @@
 //! The arms of `recv { }`, `unordered` and `serve`.
 
-use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Group, Span, TokenStream, TokenTree};
 
 use super::control::Bodies;
 use super::cursor::Cursor;
 use super::parser::Parser;
-use super::{rust, vocabulary};
+use super::{habits, rust, vocabulary};
 use crate::error::{Error, Result};
-use crate::tokens::is_punct;
+use crate::tokens::{contains_word, is_punct};
 use crate::tree::{Arm, Choosing, Site, Step, StepKind, Term, TermKind, Times, Trigger};
+
+const LIBRARY: &str = "for Rust that serves the connection, write `serve code { .. }`";
 
 impl Parser<'_> {
     pub(super) fn choice(
@@ -19,9 +21,14 @@ impl Parser<'_> {
     ) -> Result<StepKind> {
         let order: Option<Span> = self.order(cursor, mode)?;
         bodies.heading_end = Some(cursor.position);
-        let braces = cursor.eat_group(Delimiter::Brace).ok_or_else(|| {
-            cursor.error("expected arms in braces, such as `{ line \"PING\" => { send line \"PONG\"; } }`")
-        })?;
+        let braces: Group = cursor.eat_group(Delimiter::Brace).ok_or_else(|| no_arms(cursor, mode))?;
+        if mode == Choosing::Serve && is_rust(&braces) {
+            return Err(Error::new(braces.span_open(), format!("`serve` takes arms; {LIBRARY}")));
+        }
+        if cursor.eat_word("in") {
+            let message: &str = "`in order` goes before the braces: `serve in order { arms }`";
+            return Err(Error::new(cursor.previous_span(), message));
+        }
         let (mut inside, mut arms) = (Cursor::inside(&braces), Vec::new());
         loop {
             let description = self.description(&mut inside);
@@ -50,7 +57,7 @@ impl Parser<'_> {
     /// The span of `in order`, if that is next.
     fn order(&mut self, cursor: &mut Cursor, mode: Choosing) -> Result<Option<Span>> {
         let span: Span = cursor.span();
-        if ["ordered", "in_order", "order"].iter().any(|word| cursor.at_word(word)) {
+        if at_misspelt_order(cursor) {
             return Err(cursor.error("write `in order`"));
         }
         if !cursor.eat_word("in") {
@@ -96,7 +103,10 @@ impl Parser<'_> {
         let trigger = self.trigger(cursor)?;
         let times: Option<Times> = self.times(cursor)?;
         if cursor.at_word("if") && matches!(trigger, Trigger::After(_) | Trigger::Wait(_)) {
-            return Err(cursor.error("an `after` or `wait` arm takes no guard; put the `if` inside its body"));
+            return Err(cursor.error(
+                "an `after` or `wait` arm takes no guard; to turn it off, put the choice in an `if`, and one \
+                 without this arm in the `else`",
+            ));
         }
         if cursor.at_word("if") && matches!(trigger, Trigger::Every(_)) {
             return Err(
@@ -126,10 +136,21 @@ impl Parser<'_> {
             _ if cursor.eat_word("_") => Trigger::Otherwise,
             Some("recv") => return Err(cursor.error("an arm begins with its pattern; leave out `recv`")),
             Some("else" | "default") => {
-                return Err(cursor.error("the arm for anything else is `_ => { .. }`"));
+                return Err(cursor.error(
+                    "to take any other message, write a pattern such as `line` or `http`; in `recv`, the arm \
+                     `_ => { .. }` leaves it for the next step",
+                ));
             }
-            Some("timeout" | "sleep") => {
-                return Err(cursor.error("the arm for silence is `after 1s => { .. }`"));
+            Some(word)
+                if ["timeout", "sleep"].contains(&word)
+                    || (habits::precedes_duration(cursor)
+                        && !vocabulary::is_step(word)
+                        && !vocabulary::is_term(word)) =>
+            {
+                return Err(cursor.error(
+                    "the arm for silence is `after 1s => { .. }`, and in `always`, the arm for an interval is \
+                     `every 1s => { .. }`",
+                ));
             }
             Some(word) if has_operand && vocabulary::is_step(word) => {
                 let fix = format!("put it in an arm's body: `PATTERN => {{ {word} .. }}`");
@@ -146,6 +167,7 @@ impl Parser<'_> {
         if cursor.at('|') {
             return Err(cursor.error("an arm has one pattern; write an arm for each, or use `regex`"));
         }
+        habits::after_pattern(cursor).map_or(Ok(()), Err)?;
         if cursor.at_group(Delimiter::Brace) {
             self.errors.add(cursor.previous_span(), "missing `=>` after this pattern");
         } else if !cursor.eat_pair('=', '>') {
@@ -169,6 +191,33 @@ impl Parser<'_> {
         cursor.eat(',');
         Ok(bodies.steps.pop().unwrap_or_default())
     }
+}
+
+/// Whether one word stands for `in order` before the braces.
+pub(super) fn at_misspelt_order(cursor: &Cursor) -> bool {
+    let known: [&str; 5] = ["ordered", "in_order", "order", "sequence", "sequential"];
+    cursor.precedes_braces() && cursor.word().is_some_and(|word| vocabulary::nearest(&word, &known).is_some())
+}
+
+fn no_arms(cursor: &Cursor, mode: Choosing) -> Error {
+    let other: String = match mode {
+        Choosing::Serve => format!("; {LIBRARY}"),
+        Choosing::Standing => " or `{ every 1s => { send line \"PING\"; } }`".to_owned(),
+        _ => String::new(),
+    };
+    cursor.error(format!(
+        "expected arms in braces, such as `{{ line \"PING\" => {{ send line \"PONG\"; }} }}`{other}"
+    ))
+}
+
+/// Whether the braces use `conn`, and begin as no arm does.
+fn is_rust(braces: &Group) -> bool {
+    let mut inside: Cursor = Cursor::inside(braces);
+    let begins_arm =
+        |word: &str| vocabulary::is_term(word) || ["eof", "after", "every", "wait", "_"].contains(&word);
+    let is_foreign: bool = inside.word().is_some_and(|word| !begins_arm(&word));
+    inside.take_until(|inside| inside.at_pair('=', '>'));
+    is_foreign && inside.is_empty() && contains_word(&braces.stream(), "conn")
 }
 
 fn invalid_trigger(span: Span) -> Trigger {

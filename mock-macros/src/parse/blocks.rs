@@ -4,9 +4,9 @@ use proc_macro2::{Delimiter, TokenTree};
 
 use super::cursor::Cursor;
 use super::parser::Parser;
-use super::{habits, vocabulary};
+use super::{habits, headings, protocols, vocabulary};
 use crate::error::{Error, Result};
-use crate::tokens::is_punct;
+use crate::tokens::{contains_word, is_punct};
 use crate::tree::{Barrier, Block, BlockKind, Repeat, Server, Site, Step, Transport, Until, Value};
 
 impl Parser<'_> {
@@ -38,6 +38,11 @@ impl Parser<'_> {
         let word = cursor.ident().map(ToString::to_string).unwrap_or_default();
         let is_option = vocabulary::OPTIONS.contains(&word.as_str())
             || (is_punct(cursor.ahead(1), '=') && !vocabulary::BLOCKS.contains(&word.as_str()));
+        let is_known: bool = vocabulary::is_step(&word) || (word == "tls" && is_punct(cursor.ahead(1), '='));
+        if !is_known && let Some(advice) = protocols::advice(&word) {
+            server.transport = protocols::transport(&word).or(server.transport);
+            return Err(cursor.error(format!("unexpected `{word}`; {advice}")));
+        }
         if let Some(name) = cursor.ident().filter(|_| is_option).cloned() {
             return self.option(cursor, name, server);
         }
@@ -55,16 +60,18 @@ impl Parser<'_> {
                 ));
             }
             "for" | "while" | "loop" => {
-                return Err(cursor.error("blocks repeat with `*`, not in a loop: `conn * 3 { steps }`"));
+                return Err(cursor.error(
+                    "blocks repeat with `*`, not in a loop: write `conn * 3 { steps }`, or \
+                     `conn * any { steps }` for any number",
+                ));
             }
             _ if vocabulary::is_step(&word) => {
-                self.stray_steps(cursor);
-                return Ok(());
+                return self.stray_steps(cursor, &word, !server.blocks.is_empty());
             }
             _ => {
                 self.conn_keyword(cursor, &word)?;
                 let repeat = self
-                    .count(cursor)
+                    .count(cursor, server)
                     .or_else(|error| self.resume_at_body(cursor, error, Cursor::at_braces).map(|()| None))?;
                 (
                     cursor.text(start..cursor.position) + " { .. }",
@@ -76,7 +83,7 @@ impl Parser<'_> {
         Ok(())
     }
 
-    /// Takes `conn`, or names what stands in its place. Steps that follow are still checked.
+    /// Takes `conn`, or names what stands in its place.
     fn conn_keyword(&mut self, cursor: &mut Cursor, word: &str) -> Result<()> {
         let has_steps = cursor.precedes_braces() || is_punct(cursor.ahead(1), '*');
         let guess: Option<String> = vocabulary::guess(word, &["refuse", "blackhole"]);
@@ -94,11 +101,16 @@ impl Parser<'_> {
                     cursor.error(format!("connections take the blocks in order; remove this `{word}`"))
                 );
             }
+            Some(TokenTree::Literal(count)) if has_steps && cursor.at_number() => {
+                return Err(
+                    cursor.error(format!("the count comes after `conn`: `conn * {count} {{ steps }}`"))
+                );
+            }
             Some(TokenTree::Ident(_)) if guess.is_some() => {
                 return Err(cursor.error(format!("unknown block `{word}`; {}", guess.unwrap_or_default())));
             }
             Some(TokenTree::Ident(_)) if has_steps => {
-                self.errors.add(cursor.span(), format!("unknown block `{word}`; did you mean `conn`?"));
+                return Err(cursor.error(headings::unknown_block(word)));
             }
             _ => {
                 let wanted = "a block such as `conn { steps }`, or an option such as `timeout = 5s;`";
@@ -110,14 +122,27 @@ impl Parser<'_> {
     }
 
     /// Reports steps at the top level once, however many there are.
-    fn stray_steps(&mut self, cursor: &mut Cursor) {
-        self.errors.add(cursor.span(), "steps need a block around them: `conn { steps }`");
+    fn stray_steps(&mut self, cursor: &mut Cursor, word: &str, follows_block: bool) -> Result<()> {
+        let start: usize = cursor.position;
+        cursor.take_until(|cursor| cursor.at_word("conn") && !is_punct(cursor.ahead(1), '.'));
+        let has_blocks: bool = follows_block || !cursor.is_empty();
+        cursor.position = start;
+        let holds_blocks: bool = match cursor.ahead(2) {
+            Some(TokenTree::Group(body)) => word == "within" && contains_word(&body.stream(), "conn"),
+            _ => false,
+        };
+        let error: Error = Error::new(cursor.span(), headings::stray_step(word, has_blocks || holds_blocks));
+        if holds_blocks {
+            return Err(error);
+        }
+        self.errors.push(error);
         self.inside_server(|parser| {
             while cursor.ident().is_some_and(|word| vocabulary::BLOCKS.iter().all(|block| word != block)) {
                 parser.step_or_invalid(cursor, String::new());
                 parser.description(cursor);
             }
         });
+        Ok(())
     }
 
     fn end_of_barrier(&mut self, cursor: &mut Cursor, word: &str) -> Result<Until> {
@@ -131,13 +156,23 @@ impl Parser<'_> {
         if cursor.at_word("for") {
             return Err(cursor.error(format!("leave out `for`: `{word} 200ms;`")));
         }
+        if cursor.at('*') || cursor.at_word("times") || cursor.at_braces() {
+            return Err(cursor.error(format!(
+                "`{word}` has no count and no steps, since the server never sees these connects; write \
+                 `{word} 200ms;` or `{word} until \"up\";`"
+            )));
+        }
         self.duration(cursor).map(Until::Time)
     }
 
     /// What stands between `conn` and its steps.
-    fn count(&mut self, cursor: &mut Cursor) -> Result<Option<Repeat>> {
+    fn count(&mut self, cursor: &mut Cursor, server: &mut Server) -> Result<Option<Repeat>> {
         let repeat = cursor.eat('*').then(|| self.repeat(cursor)).transpose()?;
-        if cursor.at_braces() || cursor.at('<') { Ok(repeat) } else { Err(habits::after_conn(cursor)) }
+        if cursor.at_braces() || cursor.at('<') {
+            return Ok(repeat);
+        }
+        server.transport = headings::meant_transport(cursor).or(server.transport);
+        Err(headings::after_conn(cursor))
     }
 
     fn repeat(&mut self, cursor: &mut Cursor) -> Result<Repeat> {
@@ -160,7 +195,7 @@ impl Parser<'_> {
         });
         if cursor.eat(',') {
             self.errors.add(cursor.previous_span(), "blocks need nothing between them; remove this `,`");
-        } else if cursor.at('*') {
+        } else if cursor.at('*') || cursor.at_word("times") {
             self.errors.add(cursor.span(), "the count goes before the braces: `conn * 3 { steps }`");
             cursor.skip();
             cursor.skip();

@@ -5,6 +5,7 @@ use proc_macro2::{Delimiter, Literal, Span};
 use super::cursor::Cursor;
 use super::literals;
 use crate::error::{Error, Result};
+use crate::tree::Int;
 
 /// A number as it is written, with the place of its minus sign if it has one.
 type Item = (Option<Span>, Literal);
@@ -18,6 +19,25 @@ pub(super) fn eat(cursor: &mut Cursor) -> Option<Result<Vec<u8>>> {
     let items: Vec<Item> = items(cursor)?;
     cursor.skip();
     Some(items.iter().map(byte).collect())
+}
+
+/// The error for several numbers that stand where a term should.
+pub(super) fn without_brackets(cursor: &mut Cursor) -> Option<Error> {
+    let (start, span): (usize, Span) = (cursor.position, cursor.span());
+    let mut end: usize = start;
+    while cursor.at_number() {
+        cursor.skip();
+        end = cursor.position;
+        cursor.eat(',');
+    }
+    if end <= start + 1 {
+        cursor.position = start;
+        return None;
+    }
+    cursor.position = end;
+    let fix: &str = "for bytes, put them in brackets with commas, as in `[5, 1, 0]`, or else write \
+                     `u16be 5` or the like for each";
+    Some(Error::new(cursor.extent(span), format!("these numbers need their format; {fix}")))
 }
 
 fn items(cursor: &Cursor) -> Option<Vec<Item>> {
@@ -44,7 +64,7 @@ fn byte((minus, literal): &Item) -> Result<u8> {
     let magnitude: i128 = literals::integer(literal, false).map_err(error)?;
     let value: i128 = if minus.is_some() { -magnitude } else { magnitude };
     u8::try_from(value).map_err(|_| {
-        let format: &str = if value < 0 { "i16be" } else { "u32be" };
+        let format: &str = Int::narrowest(value).name;
         error(format!(
             "{value} does not fit in a byte, which holds 0 to 255; give each number its format, as in \
              `[u8 1, {format} {value}]`"

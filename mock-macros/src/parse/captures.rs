@@ -27,7 +27,8 @@ impl Parser<'_> {
         }
         cursor.skip();
         if !has_at {
-            self.errors.push(cursor.error(format!("a capture is written with `@`: `{word} @ ..`")));
+            self.errors
+                .push(cursor.error(format!("a capture is written with `@`; put `{word} @` before the term")));
         } else if word == "conn" {
             self.errors.add(name.span(), "`conn` is the connection; give the capture another name");
         } else if is_keyword(&word) {

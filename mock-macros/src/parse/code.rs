@@ -13,11 +13,12 @@ const LONE_STEPS: [&str; 9] =
     ["close", "drain", "flush", "hang", "ignore", "reset", "shutdown", "starttls", "stoptls"];
 
 impl Parser<'_> {
-    /// The contents of its braces.
-    pub(super) fn code(&mut self, cursor: &mut Cursor) -> Result<TokenStream> {
+    /// The contents of the braces of this `step`.
+    pub(super) fn code(&mut self, cursor: &mut Cursor, step: &str) -> Result<TokenStream> {
         let braces: Group = cursor.eat_group(Delimiter::Brace).ok_or_else(|| {
-            cursor
-                .error("`code` takes its Rust in plain braces, where `conn` and `.await` work: `code { .. }`")
+            cursor.error(format!(
+                "`{step}` takes its Rust in plain braces, where `conn` and `.await` work: `{step} {{ .. }}`"
+            ))
         })?;
         within_limit(&braces.stream(), braces.span_open())?;
         self.steps_in_rust(braces.stream(), true);

@@ -160,6 +160,10 @@ impl Cursor {
         matches!(self.peek(), Some(TokenTree::Literal(literal)) if is_number(literal.to_string()))
     }
 
+    pub(super) fn at_string(&self) -> bool {
+        matches!(self.peek(), Some(TokenTree::Literal(literal)) if literal.to_string().ends_with(['"', '#']))
+    }
+
     pub(super) fn eat_literal(&mut self) -> Option<Literal> {
         let Some(TokenTree::Literal(literal)) = self.peek().cloned() else { return None };
         self.skip();

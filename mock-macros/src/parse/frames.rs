@@ -6,7 +6,7 @@ use super::cursor::Cursor;
 use super::parser::Parser;
 use super::values::Field;
 use super::vocabulary::begins_term;
-use super::{byte_lists, habits, rust, vocabulary};
+use super::{byte_lists, habits, rust, unknown};
 use crate::error::{Error, Extent, Result};
 use crate::tokens::is_punct;
 use crate::tree::{ArgKind, Frame, Headed, Int, Term, TermKind, Value};
@@ -19,7 +19,7 @@ impl Parser<'_> {
         }
         let word = cursor.word().unwrap_or_default();
         let Some(format) = Int::named(&word) else {
-            let fix = vocabulary::integer_fix(&word).unwrap_or_else(|| {
+            let fix = unknown::integer_fix(&word).unwrap_or_else(|| {
                 "write `prefixed u8`, `prefixed u32be`, `prefixed varint` or the like".to_owned()
             });
             return Err(cursor.error(format!("`prefixed` needs the format of its length; {fix}")));
@@ -71,8 +71,12 @@ impl Parser<'_> {
 
     fn optional_content(&mut self, cursor: &mut Cursor, span: Span) -> Result<Option<Vec<Term>>> {
         // Braces at the end of a step are no arm's body.
-        if cursor.at_group(Delimiter::Brace) && is_punct(cursor.ahead(1), ';') {
-            return Err(cursor.error("a frame's terms go in square brackets: `[term, term]`"));
+        if (cursor.at_group(Delimiter::Brace) && is_punct(cursor.ahead(1), ';'))
+            || habits::at_data_in_braces(cursor)
+        {
+            return Err(cursor.error(
+                "a frame's terms go in square brackets, as in `[term, term]`, and JSON goes after `json`",
+            ));
         }
         begins_term(cursor).then(|| self.nested(span, |parser| parser.content(cursor))).transpose()
     }

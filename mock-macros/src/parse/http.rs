@@ -1,12 +1,12 @@
 //! The term `http`, which is a request in a pattern and a response in data, and the term `chunk`.
 
-use proc_macro2::{Delimiter, Group, Span};
+use proc_macro2::{Delimiter, Group, Span, TokenTree};
 
 use super::cursor::Cursor;
-use super::habits;
-use super::parser::{Parser, needs_feature};
+use super::http_parts;
+use super::parser::Parser;
 use super::values::Field;
-use super::vocabulary::begins_term;
+use super::vocabulary::{begins_term, is_term};
 use crate::error::{Error, Extent, Result};
 use crate::tokens::{is_punct, is_word};
 use crate::tree::{Frame, Header, Request, Response, Term, TermKind, Value};
@@ -21,6 +21,8 @@ const HEADERS: Pairs = Pairs { word: "headers", entry: "header" };
 const QUERY: Pairs = Pairs { word: "query", entry: "parameter" };
 const FORM: Pairs = Pairs { word: "form", entry: "field" };
 
+const BODY: &str = "body [\"id=\", (id)]";
+
 impl Parser<'_> {
     pub(super) fn chunk(&mut self, cursor: &mut Cursor, span: Span) -> Result<TermKind> {
         if !self.sends {
@@ -31,14 +33,14 @@ impl Parser<'_> {
             ));
         }
         if !cfg!(feature = "http") {
-            self.errors.push(needs_feature(span, "chunk", "http"));
+            self.lacks_feature(span, "chunk", "http");
         }
         self.frame(cursor, span, Frame::Chunk)
     }
 
     pub(super) fn http(&mut self, cursor: &mut Cursor, span: Span) -> Result<TermKind> {
         if !cfg!(feature = "http") {
-            self.errors.push(needs_feature(span, "http", "http"));
+            self.lacks_feature(span, "http", "http");
         }
         self.nested(
             span,
@@ -73,19 +75,23 @@ impl Parser<'_> {
         let body: Option<Vec<Term>> = if form.is_none() { self.http_body(cursor)? } else { None };
         if cursor.at_word("chunked") {
             return Err(cursor.error(
-                "`chunked` works only in `send`; a pattern takes a body in chunks as it does any other, so \
-                 remove it",
+                "`chunked` works only in `send`, since a pattern takes a body in chunks as it does any other; \
+                 to demand them, write `headers { \"transfer-encoding\": \"chunked\" }`",
             ));
         }
-        if at_json(cursor) || cursor.at_word("query") || cursor.at_word("form") {
-            return Err(cursor.error(format!("unexpected {}; {}", cursor.found(), habits::HTTP_PARTS)));
-        }
+        let example: &str = if body.is_some() { BODY } else { "[\"GET /items/\", (id)]" };
+        let ends_in_term: bool = (has_first_line || body.is_some()) && !cursor.follows_braces();
+        http_parts::end_of_request(cursor, ends_in_term.then_some(example))?;
         Ok(TermKind::Request(Request { is_head, first_line, query, headers, form, body }))
     }
 
     fn response(&mut self, cursor: &mut Cursor) -> Result<TermKind> {
         let is_request: bool = cursor.at_word("head") || (cursor.at_literal() && !cursor.at_number());
-        if is_request || !begins_term(cursor) || cursor.at_group(Delimiter::Bracket) {
+        let is_other: bool = cursor.at_group(Delimiter::Bracket)
+            || at_bare_part(cursor)
+            || cursor.word().is_some_and(|word| is_term(&word))
+            || (cursor.word().is_some() && matches!(cursor.ahead(1), Some(TokenTree::Literal(_))));
+        if is_request || is_other || !begins_term(cursor) {
             return Err(cursor.error(
                 "in `send`, `http` writes a response, which needs its status: `http 200` or `http (status)`",
             ));
@@ -93,8 +99,9 @@ impl Parser<'_> {
         let span: Span = cursor.span();
         let status: Value<i128> =
             self.number(cursor, &Field { name: "http", range: 100..=999, sized: false })?;
-        if cursor.at_literal() {
-            let fix: &str = "the reason phrase is added for you, and content goes after `body`";
+        if cursor.at_literal() || cursor.word().is_some_and(|word| word.starts_with(char::is_uppercase)) {
+            let fix: &str = "the reason phrase is added for you, content goes after `body`, and a header in \
+                             `headers { \"name\": value }`";
             return Err(Error::new(cursor.span(), format!("a status stands alone; {fix}"))
                 .because(span, "this is the status"));
         }
@@ -107,9 +114,17 @@ impl Parser<'_> {
                 "a response has one of `body`, `json` and `chunked`; the content of a chunked one follows \
                  it, as in `http 200 chunked, chunk \"a\", chunk \"\"`"
             }
-            Some("chunk") => "write `chunked` and a comma before the chunks: `http 200 chunked, chunk \"a\"`",
-            Some("query" | "form") => "this part works only in patterns; write `body \"a=1&b=2\"`",
+            word if word == Some("chunk") || (is_chunked && http_parts::goes_on(cursor)) => {
+                "each chunk follows `chunked` and a comma, and an empty one ends the body: \
+                 `http 200 chunked, chunk \"a\", chunk \"\"`"
+            }
+            Some("query" | "form") => {
+                "this part works only in patterns; to send a form, write `body \"a=1&b=2\"`, and its \
+                 `content-type` in `headers`"
+            }
             _ => {
+                let ends_in_term: bool = body.is_some() && !cursor.follows_braces();
+                http_parts::end_of_response(cursor, ends_in_term.then_some(BODY))?;
                 let body: Vec<Term> = body.unwrap_or_default();
                 return Ok(TermKind::Response(Response { status, headers, body, is_json, is_chunked }));
             }
@@ -127,7 +142,10 @@ impl Parser<'_> {
             return Ok(None);
         }
         if cursor.at_group(Delimiter::Brace) {
-            return Err(cursor.error("`body` takes a term; for JSON, write `body json { .. }`"));
+            return Err(cursor.error("`body` takes a term; for JSON, write `json` in place of `body`"));
+        }
+        if !self.sends && cursor.at_word("form") && cursor.precedes_braces() {
+            return Err(Error::new(span, "`form` stands in place of `body`; remove this word"));
         }
         if !begins_term(cursor) {
             return Err(Error::new(span, "`body` needs a term, such as `body \"text\"` or `body (bytes)`"));
@@ -173,8 +191,9 @@ impl Parser<'_> {
         let is_bare: bool =
             !is_punct(cursor.ahead(2), ':') && [':', '-'].iter().any(|&c| is_punct(cursor.ahead(1), c));
         if cursor.word().is_some() && is_bare {
-            return Err(cursor
-                .error(format!("a {entry}'s name goes in quotes, or in parentheses if it is a variable")));
+            return Err(cursor.error(format!(
+                "a {entry}'s name goes in quotes, spelt as on the wire, or in parentheses if it is a variable"
+            )));
         }
         let name: Option<Value<Vec<u8>>> = self.bytes(cursor, span, &format!("`{word}` takes each name"))?;
         let extent: Extent = cursor.extent(span);
@@ -185,7 +204,14 @@ impl Parser<'_> {
             ));
         }
         if self.sends && cursor.at_word("none") {
-            return Err(cursor.error("`none` works only in patterns; to send no such header, leave it out"));
+            return Err(cursor.error(
+                "`none` works only in patterns; leave this header out, or if `http` adds it, as it does \
+                 `content-length`, write the response with plain `send`",
+            ));
+        }
+        if cursor.at_number() {
+            let number: String = cursor.text(cursor.position..cursor.position + 1);
+            return Err(cursor.error(format!("a {entry}'s value is text; write `\"{number}\"`")));
         }
         let value: Option<Vec<Term>> =
             (!cursor.eat_word("none")).then(|| self.content(cursor)).transpose()?;

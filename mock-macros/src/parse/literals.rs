@@ -3,6 +3,8 @@
 use proc_macro2::Literal;
 use syn::Lit;
 
+use crate::tree::Int;
+
 const SECOND: u128 = 1_000_000_000;
 const TIME_UNITS: [(&str, u128); 8] = [
     ("ns", 1),
@@ -121,18 +123,33 @@ pub(super) fn bytes(literal: &Literal) -> Result<Vec<u8>, String> {
         Lit::Char(c) => Err(format!("a character is not data; write the string {:?}", c.value().to_string())),
         Lit::Byte(_) => Err(format!("a number needs its format; write `u8 {literal}`")),
         Lit::Int(int) => {
-            let written = literal.to_string();
-            let number = written.trim_end_matches(int.suffix()).trim_end_matches('_');
-            let other = match number.strip_prefix("0x") {
-                Some(digits) => format!("`hex \"{digits}\"`"),
-                None => {
-                    format!("`\"{number}\"` for text; in a pattern, `take {number}` is any {number} bytes")
-                }
-            };
-            Err(format!(
-                "a number needs its format; write `u8 {number}`, `u16be {number}` or the like, or {other}"
-            ))
+            let written: String = literal.to_string();
+            let number: &str = written.trim_end_matches(int.suffix()).trim_end_matches('_');
+            Err(bare_number(number, int.base10_parse().unwrap_or(i128::MAX)))
         }
         _ => Err("expected a string, a byte string, `hex \"..\"` or `(expr)`".to_owned()),
     }
+}
+
+/// Each thing that a number alone could mean.
+fn bare_number(written: &str, value: i128) -> String {
+    let fix: String = if let Some(digits) = written.strip_prefix("0x") {
+        let digits: String = digits.replace('_', "");
+        let padding: &str = if digits.len() % 2 == 1 { "0" } else { "" };
+        format!(
+            "write `hex \"{padding}{digits}\"` for these bytes, or put a format such as `u32le` before it"
+        )
+    } else {
+        let status: String = if (100..=599).contains(&value) {
+            format!("`http {value}` for a response, ")
+        } else {
+            String::new()
+        };
+        format!(
+            "write {status}`\"{value}\"` for text, or `{} {written}` or the like for binary; in a pattern, \
+             `take {written}` is any {value} bytes",
+            Int::narrowest(value).name
+        )
+    };
+    format!("a number needs its format; {fix}")
 }

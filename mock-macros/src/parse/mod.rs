@@ -11,12 +11,16 @@ mod counts;
 mod cursor;
 mod frames;
 mod habits;
+mod headings;
 mod hex;
 mod http;
+mod http_parts;
+mod joins;
 mod json;
 mod literals;
 mod options;
 mod parser;
+mod protocols;
 #[cfg(feature = "regex")]
 mod regex;
 #[cfg(not(feature = "regex"))]
@@ -30,6 +34,7 @@ mod standing;
 mod steps;
 mod terms;
 mod text;
+mod unknown;
 mod values;
 mod vocabulary;
 mod ws;

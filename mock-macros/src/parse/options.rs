@@ -5,9 +5,9 @@ use std::net::IpAddr;
 use proc_macro2::{Delimiter, Ident, TokenStream, TokenTree};
 
 use super::cursor::Cursor;
-use super::parser::{Parser, needs_feature, within_limit};
+use super::parser::{Parser, within_limit};
 use super::values::Field;
-use super::{habits, literals, rust, vocabulary};
+use super::{habits, headings, literals, protocols, rust, vocabulary};
 use crate::error::{Error, Result};
 use crate::tokens::{group, is_punct};
 use crate::tree::{Server, Setting, SettingValue, Transport};
@@ -16,10 +16,12 @@ impl Parser<'_> {
     pub(super) fn option(&mut self, cursor: &mut Cursor, name: Ident, server: &mut Server) -> Result<()> {
         let word = name.to_string();
         if !vocabulary::OPTIONS.contains(&word.as_str()) {
+            server.transport = headings::meant_transport(cursor).or(server.transport);
             let fix = habits::ADDRESS_WORDS
                 .contains(&word.as_str())
                 .then(|| habits::ADDRESS.to_owned())
                 .or_else(|| vocabulary::guess(&word, &vocabulary::OPTIONS))
+                .or_else(|| headings::protocol(cursor))
                 .unwrap_or_else(|| format!("the options are {}", vocabulary::list(&vocabulary::OPTIONS)));
             return Err(Error::new(name.span(), format!("unknown option `{word}`; {fix}")));
         }
@@ -33,7 +35,7 @@ impl Parser<'_> {
             self.errors.push(error.because(block.site.span, "the first block is here"));
         }
         if word == "tls" && !cfg!(feature = "tls") {
-            self.errors.push(needs_feature(name.span(), "tls", "tls"));
+            self.lacks_feature(name.span(), "tls", "tls");
         }
         cursor.skip();
         if !cursor.eat('=') {
@@ -56,7 +58,12 @@ impl Parser<'_> {
         let word = written.to_string();
         server.transport = Transport::ALL.into_iter().find(|transport| transport.name() == word);
         if server.transport.is_none() {
-            let guess = vocabulary::guess(word.trim_matches('"'), &Transport::ALL.map(Transport::name));
+            let bare: &str = word.trim_matches('"');
+            let guess: Option<String> = match protocols::transport(bare) {
+                Some(meant) => Some(format!("did you mean `{}`?", meant.name())),
+                None => protocols::advice(bare)
+                    .or_else(|| vocabulary::guess(bare, &Transport::ALL.map(Transport::name))),
+            };
             let fix = guess.map(|guess| format!("; {guess}")).unwrap_or_default();
             return Err(
                 cursor.error(format!("`transport` is the bare word `tcp`, `udp`, `unix` or `memory`{fix}"))
@@ -73,9 +80,7 @@ impl Parser<'_> {
             return Err(cursor.error("a host goes in quotes, as in `host = \"127.0.0.1\";`"));
         }
         if name == "tls" && cursor.at_word("true") {
-            return Err(cursor.error(
-                "to speak TLS, make `starttls;` the first step; this option only sets what it presents",
-            ));
+            return Err(cursor.error(format!("{}; this option only sets what it presents", protocols::TLS)));
         }
         if let Some(expr) = rust::assigned(cursor)? {
             return Ok(SettingValue::Rust(expr));

@@ -20,6 +20,8 @@ pub(super) struct Parser<'a> {
     /// Whether the terms that are being parsed are data, and not a pattern.
     pub(super) sends: bool,
     pub(super) counted_arms: usize,
+    /// The features that have been reported as off.
+    lacking: Vec<&'static str>,
     depth: usize,
 }
 
@@ -47,6 +49,7 @@ impl<'a> Parser<'a> {
             server_args: None,
             sends: false,
             counted_arms: 0,
+            lacking: Vec::new(),
             depth: 0,
         }
     }
@@ -148,19 +151,24 @@ impl<'a> Parser<'a> {
         }
         Ok(())
     }
-}
 
-pub(super) fn needs_feature(span: Span, what: &str, feature: &str) -> Error {
-    let (names, example) = if feature == "tls" {
-        ("`tls-ring` or `tls-aws-lc`".to_owned(), "tls-ring")
-    } else {
-        (format!("`{feature}`"), feature)
-    };
-    Error::new(
-        span,
-        format!(
-            "`{what}` needs the cargo feature {names} of mock-runtime: add `features = [\"{example}\"]` \
-             to the dependency"
-        ),
-    )
+    /// Reports the first use of a feature that is off. One line in `Cargo.toml` mends the others too.
+    pub(super) fn lacks_feature(&mut self, span: Span, what: &str, feature: &'static str) {
+        if self.lacking.contains(&feature) {
+            return;
+        }
+        self.lacking.push(feature);
+        let (names, example) = if feature == "tls" {
+            ("`tls-ring` or `tls-aws-lc`".to_owned(), "tls-ring")
+        } else {
+            (format!("`{feature}`"), feature)
+        };
+        self.errors.add(
+            span,
+            format!(
+                "`{what}` needs the cargo feature {names} of mock-runtime: add `features = [\"{example}\"]` \
+                 to the dependency"
+            ),
+        );
+    }
 }

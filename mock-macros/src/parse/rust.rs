@@ -77,8 +77,7 @@ pub(super) fn parenthesized(cursor: &mut Cursor) -> Result<Option<Group>> {
     // Only generics and closures have a comma of their own.
     inside.take_until(|inside| [',', '<', '|'].into_iter().any(|punct| inside.at(punct)));
     if inside.at(',') {
-        let message =
-            "parentheses hold one Rust value; list terms without them, or in a frame as `line [a, b]`";
+        let message = "parentheses hold one Rust value; several terms go in square brackets: `[term, term]`";
         return Err(Error::new(inside.span(), message));
     }
     checked(expr.stream(), expr.span(), "a Rust expression").map(|_| Some(expr))
@@ -182,7 +181,15 @@ pub(super) fn expected(cursor: &mut Cursor, wanted: &str) -> Error {
 
 /// Takes the expression that begins here, and shows it in the parentheses that it lacks.
 pub(super) fn unparenthesized(cursor: &mut Cursor) -> Error {
-    let (start, span): (usize, Span) = (cursor.position, cursor.span());
+    let span: Span = cursor.span();
+    let written: String = take_written(cursor);
+    Error::new(span, format!("a Rust value goes in parentheses here: write `({written})`"))
+        .through(cursor.previous_span())
+}
+
+/// Takes the expression that begins here, and gives as much of its text as a message repeats.
+pub(super) fn take_written(cursor: &mut Cursor) -> String {
+    let start: usize = cursor.position;
     let mut generics: usize = 0;
     cursor.skip();
     while !cursor.is_empty() && !cursor.at(';') {
@@ -199,8 +206,7 @@ pub(super) fn unparenthesized(cursor: &mut Cursor) -> Error {
     if let Some((end, _)) = written.char_indices().nth(SHOWN) {
         written = format!("{} ...", written[..end].trim_end_matches(['.', ' ']));
     }
-    Error::new(span, format!("a Rust value goes in parentheses here: write `({written})`"))
-        .through(cursor.previous_span())
+    written
 }
 
 /// Whether the next token belongs to the expression before it.

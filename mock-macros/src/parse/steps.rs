@@ -1,12 +1,13 @@
 //! Steps.
 
-use proc_macro2::{Delimiter, Group, Literal, Span, TokenTree};
+use proc_macro2::{Delimiter, Group, Literal, Span};
 
 use super::control::Bodies;
 use super::cursor::Cursor;
-use super::parser::{Parser, needs_feature};
-use super::{habits, rust, standing, vocabulary};
+use super::parser::Parser;
+use super::{arms, habits, rust, standing, unknown, vocabulary};
 use crate::error::{Error, Result};
+use crate::tokens::is_word;
 use crate::tree::{ArgKind, Choosing, Site, Step, StepKind, Value};
 
 impl Parser<'_> {
@@ -62,9 +63,14 @@ impl Parser<'_> {
 
     pub(super) fn step_or_invalid(&mut self, cursor: &mut Cursor, description: String) -> Step {
         let (start, span) = (cursor.position, cursor.span());
+        let has_terms: bool = (cursor.at_word("send") || cursor.at_word("recv")) && !cursor.precedes_braces();
         self.step(cursor, description).unwrap_or_else(|error| {
             self.errors.push(error);
             self.args.clear();
+            self.strings.clear();
+            if has_terms {
+                skip_terms(cursor);
+            }
             cursor.recover(start);
             Step::invalid(span)
         })
@@ -76,7 +82,8 @@ impl Parser<'_> {
             let hint: &str = if cursor.at_literal() {
                 "; data needs `send` or `recv` before it"
             } else if cursor.at_group(Delimiter::Parenthesis) {
-                "; data needs `send` or `recv` before it, and a value can only end a `mock_script!`, with no `;` after it"
+                "; data needs `send` or `recv` before it, a fragment needs `run`, and a value can only end a \
+                 `mock_script!`, with no `;` after it"
             } else {
                 ""
             };
@@ -86,7 +93,7 @@ impl Parser<'_> {
             ));
         };
         if cursor.at_macro() {
-            return Err(cursor.error(vocabulary::macro_as_step(&word)));
+            return Err(cursor.error(unknown::macro_as_step(&word)));
         }
         cursor.skip();
         let mut bodies = Bodies::default();
@@ -98,6 +105,7 @@ impl Parser<'_> {
                 let text = cursor.text(start..cursor.position) + ";";
                 let habit = match kind {
                     StepKind::Send(_) | StepKind::Recv(..) => habits::after_terms(cursor),
+                    StepKind::Run(..) => habits::after_run(cursor),
                     _ if cursor.position == start + 1 => habits::after_word(cursor, &word),
                     _ => None,
                 };
@@ -128,7 +136,11 @@ impl Parser<'_> {
         bodies: &mut Bodies,
     ) -> Result<StepKind> {
         Ok(match word {
-            "recv" if cursor.at_group(Delimiter::Brace) || cursor.at_word("in") => {
+            "recv"
+                if cursor.at_group(Delimiter::Brace)
+                    || cursor.at_word("in")
+                    || arms::at_misspelt_order(cursor) =>
+            {
                 self.choice(cursor, Choosing::Once, bodies)?
             }
             "recv" if cursor.eat_word("eof") => StepKind::RecvEof { clean: self.modifier(cursor, "clean") },
@@ -139,18 +151,25 @@ impl Parser<'_> {
             "send" => StepKind::Send(self.data(cursor)?),
             "flush" => StepKind::Flush,
             "unordered" => self.choice(cursor, Choosing::Unordered, bodies)?,
-            "serve" if cursor.eat_word("code") => StepKind::ServeCode(self.code(cursor)?),
+            "serve" if cursor.eat_word("code") => StepKind::ServeCode(self.code(cursor, "serve code")?),
             "always" => self.choice(cursor, Choosing::Standing, bodies)?,
             "serve" => self.choice(cursor, Choosing::Serve, bodies)?,
             "sleep" => StepKind::Sleep(self.duration(cursor)?),
             "quiet" => StepKind::Quiet(self.duration(cursor)?),
             "timeout" => StepKind::SetTimeout(self.assigned_timeout(cursor)?),
             "signal" => StepKind::Signal(self.signal_name(cursor)?),
+            "wait" if ["eof", "close", "closed", "disconnect"].iter().any(|word| cursor.at_word(word)) => {
+                return Err(
+                    cursor.error("`wait` takes a signal; to wait for the client's close, write `recv eof;`")
+                );
+            }
             "wait" => StepKind::Wait(self.signal_name(cursor)?),
-            "code" => StepKind::Code(self.code(cursor)?),
+            "code" if cursor.at_word("serve") => return Err(cursor.error("write `serve code { .. }`")),
+            "code" => StepKind::Code(self.code(cursor, "code")?),
             "let" => binding(cursor, span)?,
             "run" => {
                 let name = self.capture(cursor)?;
+                habits::name_before_fragment(cursor).filter(|_| name.is_none()).map_or(Ok(()), Err)?;
                 StepKind::Run(required_expr(cursor, "`(script)`")?, name)
             }
             "if" => self.branches(cursor, span, bodies)?,
@@ -174,7 +193,7 @@ impl Parser<'_> {
             "starttls" => self.handshake(cursor, span)?,
             "stoptls" => self.with_tls(span, word, StepKind::StopTls),
             "inject" => injection(cursor)?,
-            _ => return Err(Error::new(span, vocabulary::unknown_step(word, cursor))),
+            _ => return Err(Error::new(span, unknown::step(word, cursor))),
         })
     }
 
@@ -203,7 +222,7 @@ impl Parser<'_> {
 
     fn with_tls(&mut self, span: Span, what: &str, kind: StepKind) -> StepKind {
         if !cfg!(feature = "tls") {
-            self.errors.push(needs_feature(span, what, "tls"));
+            self.lacks_feature(span, what, "tls");
         }
         kind
     }
@@ -229,6 +248,15 @@ impl Parser<'_> {
     }
 }
 
+/// Goes to the end of a `send` or `recv` that did not parse. The braces of `headers` or `json` do not end it.
+fn skip_terms(cursor: &mut Cursor) {
+    let at_step =
+        |cursor: &Cursor| cursor.word().is_some_and(|word| word != "if" && vocabulary::is_step(&word));
+    cursor.take_until(|cursor| {
+        cursor.at(';') || (cursor.in_angles && cursor.at('>')) || (cursor.follows_braces() && at_step(cursor))
+    });
+}
+
 fn required_expr(cursor: &mut Cursor, what: &str) -> Result<Group> {
     rust::parenthesized(cursor)?.ok_or_else(|| rust::expected(cursor, what))
 }
@@ -238,11 +266,13 @@ fn binding(cursor: &mut Cursor, span: Span) -> Result<StepKind> {
     if cursor.take_until(|cursor| cursor.at(';') || cursor.at('=')).is_empty() {
         return Err(Error::new(span, "expected `let NAME = VALUE;`"));
     }
-    if cursor.eat('=')
-        && cursor.at_word("recv")
-        && matches!(cursor.ahead(1), Some(TokenTree::Ident(_) | TokenTree::Literal(_)))
-    {
-        return Err(cursor.error(format!("`recv` is a step, and has no value; {}", habits::NAME_FIRST)));
+    if cursor.eat('=') && vocabulary::begins_step(cursor) {
+        if cursor.at_word("recv") {
+            return Err(cursor.error(format!("`recv` is a step, and has no value; {}", habits::NAME_FIRST)));
+        }
+        if cursor.at_word("run") && !is_word(cursor.ahead(1), "as") && !is_word(cursor.ahead(1), "else") {
+            return Err(cursor.error(format!("`run` is a step; {}", habits::RUN_NAME)));
+        }
     }
     cursor.take_until(rust::has_ended);
     rust::checked(cursor.since(start), span, "a pattern").map(StepKind::Let)

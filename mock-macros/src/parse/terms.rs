@@ -3,12 +3,12 @@
 use proc_macro2::{Delimiter, Span, TokenTree};
 
 use super::cursor::Cursor;
-use super::parser::{Parser, needs_feature};
+use super::parser::Parser;
 use super::values::Field;
 use super::vocabulary::begins_term;
-use super::{habits, hex, json, literals, regex, rust, vocabulary};
+use super::{byte_lists, habits, hex, joins, json, literals, regex, rust, unknown, vocabulary};
 use crate::error::{Error, Result};
-use crate::tokens::{group, is_group, is_punct};
+use crate::tokens::{are_adjacent, group, is_group, is_punct};
 use crate::tree::{ArgKind, Frame, Int, Term, TermKind, Value};
 
 /// Whether the next word is no term and has an operand, so that a `;` is what is missing before it.
@@ -38,35 +38,36 @@ impl Parser<'_> {
     pub(super) fn terms(&mut self, cursor: &mut Cursor) -> Result<Vec<Term>> {
         let mut terms = Vec::new();
         loop {
-            let term = self.term(cursor)?;
-            let has_one_term = term.kind.inner().iter().any(|terms| !terms.is_empty())
-                && !is_group(cursor.previous(), Delimiter::Bracket);
+            let term: Term = self.term(cursor)?;
+            let goes_on: bool = self.separator(cursor, &term)?;
             terms.push(term);
-            if cursor.eat(',') {
-                if cursor.is_empty()
-                    || cursor.at(';')
-                    || cursor.at_word("if")
-                    || vocabulary::ends_term(cursor)
-                {
-                    return Ok(terms);
-                }
-                // Before the next step, a comma is a mistyped `;`.
-                if vocabulary::begins_step(cursor) {
-                    cursor.position -= 1;
-                    return Ok(terms);
-                }
-            } else if !begins_term(cursor)
-                || habits::after_terms(cursor).is_some()
-                || is_misspelt_step(cursor)
-            {
+            if !goes_on {
                 return Ok(terms);
-            } else if has_one_term {
-                return Err(cursor
-                    .error("a frame takes one term; put several in brackets, as in `line [\"USER \", ..]`"));
-            } else {
-                self.errors.push(cursor.error("missing `,` before this term"));
             }
         }
+    }
+
+    /// Takes the comma after a term, and says whether another term follows.
+    fn separator(&mut self, cursor: &mut Cursor, term: &Term) -> Result<bool> {
+        if cursor.eat(',') {
+            if cursor.is_empty() || cursor.at(';') || cursor.at_word("if") || vocabulary::ends_term(cursor) {
+                return Ok(false);
+            }
+            // Before the next step, a comma is a mistyped `;`.
+            let is_step: bool = vocabulary::begins_step(cursor);
+            cursor.position -= usize::from(is_step);
+            return Ok(!is_step);
+        }
+        joins::operator(term, cursor).map_or(Ok(()), Err)?;
+        if !begins_term(cursor) || habits::after_terms(cursor).is_some() || is_misspelt_step(cursor) {
+            return Ok(false);
+        }
+        joins::doubt(term, cursor).map_or(Ok(()), Err)?;
+        // What a wrong term was meant to be may well take an operand.
+        if !matches!(term.kind, TermKind::Invalid) {
+            self.errors.push(cursor.error("missing `,` before this term"));
+        }
+        Ok(true)
     }
 
     pub(super) fn term(&mut self, cursor: &mut Cursor) -> Result<Term> {
@@ -78,6 +79,7 @@ impl Parser<'_> {
     }
 
     fn term_kind(&mut self, cursor: &mut Cursor, span: Span) -> Result<TermKind> {
+        byte_lists::without_brackets(cursor).map_or(Ok(()), Err)?;
         if let Some(literal) = cursor.eat_literal() {
             self.strings.push(literal.clone());
             return Ok(self.or_invalid(
@@ -133,6 +135,15 @@ impl Parser<'_> {
                 && cursor.word().is_none_or(|word| !vocabulary::is_term(&word) && word != "as")
                 && !cursor.at_pair('.', '.')
                 && !is_punct(cursor.ahead(1), '@'));
+        if has_value && (cursor.at_group(Delimiter::Bracket) || cursor.at_string()) {
+            let name: &str = format.name;
+            let frame: String =
+                if format.radix().is_some() { format!("[{name}, \":\"]") } else { name.to_owned() };
+            return Err(cursor.error(format!(
+                "`{name}` takes one number, with no quotes; for a length and its content, write \
+                 `prefixed {frame} X`; only if this comes after it on the wire, put `,` between them"
+            )));
+        }
         Ok(TermKind::Int(format, has_value.then(|| self.number(cursor, &field)).transpose()?))
     }
 
@@ -141,12 +152,20 @@ impl Parser<'_> {
     }
 
     fn unknown_term(&mut self, cursor: &mut Cursor, word: &str) -> Result<TermKind> {
-        let next = cursor.ahead(1);
-        let is_call = matches!(next, Some(TokenTree::Group(_)))
-            && vocabulary::nearest(word, &["line", "netstring", "take", "until", "json", "nocase", "parse"])
-                .is_none()
-            && vocabulary::integer_fix(word).is_none();
-        if is_call
+        let (span, next): (Span, Option<&TokenTree>) = (cursor.span(), cursor.ahead(1));
+        // Rust has no space before a call's parentheses, and the script language has one before a value's.
+        let is_applied: bool = next.is_some_and(|next| are_adjacent(span, next.span()))
+            && (is_group(next, Delimiter::Parenthesis) || is_group(next, Delimiter::Bracket));
+        if is_applied && let Some(fix) = unknown::term_fix(word) {
+            let written: String = rust::take_written(cursor);
+            return Err(Error::new(
+                span,
+                format!(
+                    "unknown term `{word}`; if it is your own Rust, write `({written})`; otherwise, {fix}"
+                ),
+            ));
+        }
+        if is_applied
             || is_punct(next, '!')
             || is_punct(next, ':')
             || (is_punct(next, '.') && !is_punct(cursor.ahead(2), '.'))
@@ -154,14 +173,15 @@ impl Parser<'_> {
             self.errors.push(rust::expected(cursor, "a term"));
             return Ok(TermKind::Invalid);
         }
-        let span = cursor.span();
         cursor.skip();
-        let has_operand = begins_term(cursor);
-        let error = Error::new(span, vocabulary::unknown_term(word, has_operand));
-        if has_operand {
-            return Err(error);
+        if begins_term(cursor) || habits::at_data_in_braces(cursor) {
+            return Err(Error::new(span, unknown::term(word)));
         }
-        self.errors.push(error);
+        if self.strings.last().is_some_and(|string| string.to_string().contains("{}")) {
+            let fix: String = format!("write `format!(\"..{{}}..\", {word})` in place of both");
+            return Err(Error::new(span, format!("nothing is put into the `{{}}` of a string; {fix}")));
+        }
+        self.errors.add(span, unknown::bare_word(word, self.sends));
         Ok(TermKind::Invalid)
     }
 
@@ -176,7 +196,8 @@ impl Parser<'_> {
     fn hex(&mut self, cursor: &mut Cursor) -> Result<TermKind> {
         let (text, span) = Self::string(
             cursor,
-            "`hex` takes a string, such as `hex \"0a 0b\"`; for bytes from Rust, write `(bytes)` alone",
+            "`hex` takes a string literal, such as `hex \"0a 0b\"`; `(bytes)` alone stands for bytes that \
+             Rust has already decoded, and `hexadecimal (n)` for a number in hex digits",
         )?;
         let term = |(bytes, mask): (Vec<u8>, Vec<u8>)| {
             if mask.contains(&0) {
@@ -249,9 +270,10 @@ impl Parser<'_> {
             Some(TokenTree::Ident(word))
                 if !including && cursor.precedes_braces() && !vocabulary::ends_term(cursor) =>
             {
-                return Err(
-                    cursor.error(format!("unknown word `{word}`; to allow further keys, write `including`"))
-                );
+                return Err(cursor.error(format!(
+                    "unknown word `{word}`; `json {{ .. }}` is exactly this value, and in a pattern, \
+                     `json including {{ .. }}` allows further keys"
+                )));
             }
             _ if including || begins_term(cursor) => {
                 return Err(rust::expected(cursor, "`{ .. }`, `[ .. ]` or `(value)` after `json`"));
@@ -259,7 +281,7 @@ impl Parser<'_> {
             _ => None,
         };
         if !cfg!(feature = "json") {
-            self.errors.push(needs_feature(span, "json", "json"));
+            self.lacks_feature(span, "json", "json");
             return Ok(TermKind::Invalid);
         }
         Ok(TermKind::Json { value: value.map(|value| self.add_arg(ArgKind::Json, value)), including })
@@ -269,7 +291,7 @@ impl Parser<'_> {
         let (pattern, literal) =
             Self::string(cursor, "`regex` takes a string literal, such as `regex r\"GET \\S+\"`")?;
         let Some(regex) = regex::parse(pattern, literal) else {
-            self.errors.push(needs_feature(span, "regex", "regex"));
+            self.lacks_feature(span, "regex", "regex");
             return Ok(TermKind::Invalid);
         };
         Ok(self.or_invalid(literal, regex.map(TermKind::Regex)))

@@ -4,7 +4,8 @@ use proc_macro2::{Delimiter, Span};
 
 use super::cursor::Cursor;
 use super::http::leave_braces;
-use super::parser::{Parser, needs_feature};
+use super::http_parts;
+use super::parser::Parser;
 use super::values::Field;
 use super::vocabulary::{self, begins_term};
 use crate::error::{Error, Result};
@@ -14,7 +15,7 @@ use crate::tree::{Frame, TermKind, Value};
 impl Parser<'_> {
     pub(super) fn ws(&mut self, cursor: &mut Cursor, span: Span) -> Result<TermKind> {
         if !cfg!(feature = "ws") {
-            self.errors.push(needs_feature(span, "ws", "ws"));
+            self.lacks_feature(span, "ws", "ws");
         }
         // Nothing but a kind can follow, so `ws text ::std::format!(..)` is not read as one path.
         let word: String = cursor.ident().map(ToString::to_string).unwrap_or_default();
@@ -39,7 +40,7 @@ impl Parser<'_> {
             return Err(Error::new(cursor.extent(span), message));
         }
         let headers = self.headers(cursor)?;
-        if cursor.at_word("body") || cursor.at_literal() {
+        if cursor.at_word("body") || http_parts::goes_on(cursor) {
             return Err(cursor.error(
                 "`ws accept` takes only headers, as in `ws accept headers { \"sec-websocket-protocol\": \
                  \"chat\" }`",
@@ -63,8 +64,11 @@ impl Parser<'_> {
 
 fn no_kind(cursor: &Cursor, word: &str) -> Error {
     let known: Vec<&str> = Frame::WS_KINDS.into_iter().chain(["accept"]).collect();
-    let fix: String = match vocabulary::nearest(word, &known) {
-        Some(meant) => format!("did you mean `{meant}`?"),
+    let fix: String = match vocabulary::guess(word, &known) {
+        Some(guess) => guess,
+        None if ["upgrade", "handshake", "open", "connect"].contains(&word) => {
+            "for the handshake, write `recv http; send ws accept;`".to_owned()
+        }
         None if word == "json" => "for JSON, write `ws text json { .. }`".to_owned(),
         None => format!("write one of {}, or `(ws)` for a variable", vocabulary::list(&known)),
     };

@@ -14,6 +14,10 @@ pub(crate) struct Term {
 }
 
 impl Term {
+    /// For a term after `..`, with or without a comma.
+    pub(crate) const AFTER_REST: &str = "no term can follow `..`; for all up to a delimiter and that \
+                                         delimiter, write `until \"END\"` in place of both";
+
     /// Stands for one that did not parse.
     pub(crate) fn invalid(span: Span) -> Self {
         Self { extent: span.into(), capture: None, kind: TermKind::Invalid, is_string: false }
@@ -189,6 +193,13 @@ impl Int {
     pub(crate) fn named(word: &str) -> Option<Self> {
         let name = Self::NAMES.into_iter().find(|name| *name == word)?;
         Some(Self { name, bits: name.trim_matches(char::is_alphabetic).parse().unwrap_or(64) })
+    }
+
+    /// The first of the usual formats that holds the value.
+    pub(crate) fn narrowest(value: i128) -> Self {
+        let mut usual =
+            ["u8", "i8", "u16be", "i16be", "u32be", "i32be", "i64be"].into_iter().filter_map(Self::named);
+        usual.find(|format| format.range().contains(&value)).unwrap_or(Self { name: "u64be", bits: 64 })
     }
 
     /// Its base, if it is written as text.

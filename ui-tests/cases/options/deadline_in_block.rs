@@ -4,6 +4,7 @@ fn main() {
     let server = mock_server! {
         conn {
             deadline = 30s;
+            deadline (limit);
         }
     };
     server.verify();

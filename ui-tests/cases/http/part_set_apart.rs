@@ -1,0 +1,14 @@
+use mock_runtime::mock_server;
+
+fn main() {
+    let server = mock_server! {
+        conn {
+            recv http "GET /find", query { "q": "a" };
+            send http 200, body "a";
+            send http 200, chunked;
+            send http 200; headers { "a": "b" };
+            recv line form { "a": "b" };
+        }
+    };
+    server.verify();
+}

@@ -1,0 +1,10 @@
+use mock_runtime::mock_server;
+
+fn main() {
+    let server = mock_server! {
+        conn {
+            always { "?" => { send "!"; flush; } }
+        }
+    };
+    server.verify();
+}
