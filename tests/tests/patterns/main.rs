@@ -13,6 +13,7 @@ mod flow;
 mod frames;
 mod groups;
 mod headers;
+mod hints;
 mod http;
 mod integers;
 mod json;
