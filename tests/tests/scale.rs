@@ -80,6 +80,8 @@ mod alone {
     #[test]
     fn serve_runs_in_constant_memory() {
         alone(|| {
+            // The program's own code is paged in first, since that comes near the limit by itself.
+            scale::messages_through_serve(10);
             assert!(scale::added_peak_memory(|| scale::messages_through_serve(100_000)) < MEMORY_LIMIT / 4)
         });
     }
