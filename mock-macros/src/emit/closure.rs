@@ -6,7 +6,7 @@ use quote::quote;
 use super::body::number;
 use super::embedded::Embedding;
 use super::runtime::Runtime;
-use super::values;
+use super::{guards, values};
 use crate::machine::{Case, Machine, Wanted, standing_cases};
 use crate::tree::{Binding, bindings};
 
@@ -64,8 +64,8 @@ fn arm(
         }
         Wanted::Guard(guard, nth, terms) => {
             let holds: TokenStream = values::guard(&rust, step, guard);
-            let names = bindings(terms).into_iter().map(|binding| binding.name.to_string());
-            body.extend(quote!(#holds __call.guard(__holds, &[#(#names),*]);));
+            let names: TokenStream = guards::names(terms);
+            body.extend(quote!(#holds __call.guard(__holds, #names);));
             1 + nth
         }
     };

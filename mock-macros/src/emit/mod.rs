@@ -6,6 +6,7 @@ mod embedded;
 mod entry;
 mod functions;
 mod given;
+mod guards;
 mod receive;
 mod returns;
 mod runtime;

@@ -5,7 +5,7 @@ use quote::quote;
 
 use super::body::{Here, Writer, label, named_label, number};
 use super::embedded::Embedding;
-use super::values;
+use super::{guards, values};
 use crate::machine::State;
 use crate::tree::{Arm, Binding, Choosing, StepKind, Term, bindings};
 
@@ -14,11 +14,7 @@ impl Writer<'_> {
     pub(super) fn after_recv(&self, state: &State<'_>) -> TokenStream {
         let StepKind::Recv(terms, guard) = &state.step.kind else { return TokenStream::new() };
         let captures: TokenStream = self.captures(&quote!(__machine.taken), terms, false);
-        let check = guard.as_ref().map(|guard| {
-            let guard: TokenStream = self.guard(state, guard);
-            let names = bindings(terms).into_iter().map(|binding| binding.name.to_string());
-            quote!(let __holds = #guard; __machine.guard(__holds, &[#(#names),*])?;)
-        });
+        let check = guard.as_ref().map(|guard| guards::of_recv(terms, guard, &self.guard(state, guard)));
         quote!(#captures #check)
     }
 
@@ -60,7 +56,8 @@ impl Writer<'_> {
     fn take_arm(&self, Here { index, state, .. }: &Here<'_>, arms: &[Arm]) -> TokenStream {
         let (runtime, at) = (self.runtime, number(*index));
         let guards = arms.iter().enumerate().filter_map(|(position, arm)| {
-            let guard = values::sparing_parsed(arm.terms(), self.guard(state, arm.guard.as_ref()?));
+            let guard: &TokenStream = arm.guard.as_ref()?;
+            let guard: TokenStream = guards::of_arm(arm.terms(), guard, &self.guard(state, guard));
             let (position, captures) = (number(position), self.captures(&quote!(__taken), arm.terms(), true));
             Some(quote!(#runtime::Some(#position) => { #captures #guard }))
         });

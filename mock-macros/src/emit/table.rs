@@ -41,16 +41,32 @@ fn scoped(runtime: &Runtime, text: &str) -> TokenStream {
     quote!({ use #runtime::table::*; #tokens })
 }
 
+/// The most characters of a guard that a table holds.
+const GUARD_LIMIT: usize = 400;
+
 fn site(site: &Site) -> impl Display {
+    guarded_site(site, None)
+}
+
+/// A long step is cut short, but its guard may be all that explains a failure.
+fn guarded_site(site: &Site, guard: Option<&TokenStream>) -> impl Display {
+    let text: String = match guard.filter(|_| site.text.trim_end_matches(';').ends_with("...")) {
+        Some(guard) => {
+            let pattern: &str = site.text.split(" if ").next().unwrap_or_default().trim_end_matches(';');
+            let guard: String = guard.to_string().lines().map(str::trim).collect::<Vec<&str>>().join(" ");
+            let more: &str = if guard.chars().count() > GUARD_LIMIT { "..." } else { "" };
+            format!("{pattern} if {guard:.GUARD_LIMIT$}{more}")
+        }
+        None => site.text.clone(),
+    };
+    let description: &str = &site.description;
     let span = site.span;
     let (line, column) = position(span);
     show(move |f| {
         write!(
             f,
-            "Site {{ file: {:?}, line: {line}, column: {column}, text: {:?}, description: {:?} }}",
+            "Site {{ file: {:?}, line: {line}, column: {column}, text: {text:?}, description: {description:?} }}",
             file(span),
-            site.text,
-            site.description
         )
     })
 }
@@ -90,7 +106,8 @@ fn states(machine: &Machine<'_>) -> impl Display {
     list(machine.states.iter(), |state, f| {
         f.write_str("State { op: Op::")?;
         write_op(state, f)?;
-        let (next, depth, site) = (state.next, state.depth, site(&state.step.site));
+        let guard = if let StepKind::Recv(_, guard) = &state.step.kind { guard.as_ref() } else { None };
+        let (next, depth, site) = (state.next, state.depth, guarded_site(&state.step.site, guard));
         let needs_rust: bool =
             (state.has_rust || state.step.is_standing) && machine.names.needs_evaluating(state.step);
         write!(f, ", next: {next}, depth: {depth}, needs_rust: {needs_rust}, site: {site} }}")
@@ -119,7 +136,7 @@ fn write_op(state: &State<'_>, f: &mut Formatter<'_>) -> fmt::Result {
                     trigger(&arm.trigger),
                     optional(arm.times.as_ref().map(times)),
                     body.entry,
-                    site(&arm.site)
+                    guarded_site(&arm.site, arm.guard.as_ref())
                 )
             });
             write!(f, "Choose(Choosing::{mode}, {arms})")

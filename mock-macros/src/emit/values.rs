@@ -8,7 +8,7 @@ use super::functions;
 use super::runtime::Runtime;
 use crate::machine::place;
 use crate::tokens::located;
-use crate::tree::{Arg, ArgKind, Binding, Step, Term, TermKind, bindings};
+use crate::tree::{Arg, ArgKind, Step, TermKind};
 
 /// Binds `__args`. Each value has a statement of its own, so that its temporaries end before any `await`.
 pub(super) fn bind(values: impl ExactSizeIterator<Item = TokenStream>) -> TokenStream {
@@ -88,7 +88,7 @@ pub(super) fn captured(
 }
 
 /// The variable that has the type of the value of the parser in this argument.
-fn parsed(index: usize) -> Ident {
+pub(super) fn parsed(index: usize) -> Ident {
     format_ident!("__parsed{index}")
 }
 
@@ -102,14 +102,7 @@ pub(super) fn parser_types(runtime: &Runtime, args: &[Arg]) -> TokenStream {
     args.iter().filter_map(declare).collect()
 }
 
-/// An arm's guard that then puts the values of parsers back in `__taken`, for the arm's body.
-pub(super) fn sparing_parsed(terms: &[Term], guard: TokenStream) -> TokenStream {
-    let put_back = |(position, Binding { name, term })| put_back(&quote!(__taken), term, position, name);
-    let returns: TokenStream = bindings(terms).into_iter().enumerate().filter_map(put_back).collect();
-    if returns.is_empty() { guard } else { quote!({ let __holds = #guard; #returns __holds }) }
-}
-
-/// The statement that returns one such value to what a step has `taken`.
+/// The statement that returns a parser's value to what a step has `taken`.
 pub(super) fn put_back(
     taken: &TokenStream,
     term: Option<&TermKind>,

@@ -82,6 +82,7 @@ pub(super) fn excuse(error: io::Error) -> Result<()> {
 
     match error.kind() {
         BrokenPipe | ConnectionAborted | ConnectionReset | NotConnected | UnexpectedEof => Ok(()),
+        #[cfg(feature = "__tls")]
         ErrorKind::InvalidData => Err(Problem::Tls(Refusal::Broken(error)).into()),
         _ => Err(Problem::Io(Syscall::Transfer, error).into()),
     }

@@ -11,6 +11,7 @@ const CONVERSATION_LIMIT: usize = 4096;
 const FIRST_EVENTS: usize = 6;
 const LAST_EVENTS: usize = 18;
 const EVENT_WIDTH: usize = 72;
+const MARKS_OF_A_CUT: [&str; 3] = [" more byte", " not shown", " left out"];
 
 #[cfg(not(feature = "ws"))]
 fn rows(events: &[Event], _: usize) -> Vec<Event> {
@@ -34,10 +35,13 @@ pub(super) fn write_conversation(
     focus: Option<usize>,
 ) -> fmt::Result {
     let rows: Vec<Event> = rows(transcript.events(), EVENT_WIDTH);
+    #[cfg(feature = "http")]
+    let rows: Vec<Event> = super::heads::without_headers(rows, EVENT_WIDTH);
     let mut events: Vec<&Event> = rows.iter().collect();
     if events.is_empty() {
         return Ok(());
     }
+    let start: usize = out.len();
     out.push_str("\nconversation");
     // Busy neighbours must not crowd out the connection that failed.
     let crowded = events.len() > FIRST_EVENTS + LAST_EVENTS && transcript.is_numbered();
@@ -64,5 +68,9 @@ pub(super) fn write_conversation(
         writeln!(out, "{:12}...     {} not shown", "", count(hidden, "event"))?;
     }
     out.extend(last.into_iter().rev());
-    transcript.write_omissions(out)
+    transcript.write_omissions(out)?;
+    if MARKS_OF_A_CUT.iter().any(|mark| out[start..].contains(mark)) {
+        out.push_str("  (run the test with `MOCK_SERVER_TRACE=1` to see every byte)\n");
+    }
+    Ok(())
 }

@@ -46,6 +46,8 @@ pub(super) struct Description {
 pub(super) enum Detail {
     /// A label and text of any origin, which may have several lines.
     Fact(&'static str, String),
+    /// An escaped message, which is left out if the conversation shows it.
+    Message(String),
     Comparison(Comparison),
     /// An arm of a choice, and why it was not taken.
     Arm(&'static Site, String),

@@ -36,7 +36,7 @@ impl Failure {
         self.0.description.advice.extend(advice);
     }
 
-    /// The report's first line and its position, to print the moment it happens.
+    /// The report's first line, its position and its first facts, to print the moment it happens.
     pub(crate) fn summary(&self) -> String {
         render::summary(&self.0.description, &self.0.place)
     }

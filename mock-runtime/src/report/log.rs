@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::transcript::{Event, EventKind};
+use super::transcript::{Event, EventKind, lossy_reset};
 
 const FIRST_ENTRIES: usize = 64;
 const LAST_ENTRIES: usize = 64;
@@ -19,6 +19,8 @@ pub(crate) struct Log {
     /// The step and kind whose further bytes continue the newest entry.
     open_for: Option<(u64, EventKind)>,
     has_frames: bool,
+    /// The bytes that its reset destroyed.
+    lost: usize,
 }
 
 struct Entry {
@@ -61,6 +63,10 @@ impl Log {
         newest.extend(bytes);
     }
 
+    pub(crate) fn note_lost(&mut self, bytes: usize) {
+        self.lost = bytes;
+    }
+
     pub(crate) fn end_event(&mut self) {
         self.open_for = None;
     }
@@ -90,7 +96,8 @@ impl Log {
             }
             let in_tail: Option<usize> = entry.frames_from.map(|from| from.saturating_sub(head.len() + gap));
             let rest = (gap > 0).then(|| [event.omission(0, gap), event.end(tail).with_frames(in_tail)]);
-            events.push(event);
+            let has_lost: bool = entry.kind == EventKind::Reset && self.lost > 0;
+            events.push(if has_lost { event.captioned(lossy_reset(self.lost)) } else { event });
             if let Some([omission, end]) = rest {
                 events.push(omission);
                 events.push(end);

@@ -6,6 +6,8 @@ mod description;
 mod failure;
 #[cfg(feature = "ws")]
 mod frames;
+#[cfg(feature = "http")]
+mod heads;
 mod log;
 mod problem;
 mod render;
@@ -18,8 +20,8 @@ pub use description::FailureKind;
 pub use failure::Failure;
 pub(crate) use log::Log;
 pub(crate) use problem::{
-    ArmState, Awaited, End, Instead, Message, Misuse, Note, Outstanding, Place, Problem, Refusal, Result,
-    Shortfall, Standing, Surroundings, Syscall,
+    ArmState, Awaited, End, Guarded, Instead, Message, Misuse, Note, Outstanding, Place, Problem, Refusal,
+    Result, Shortfall, Standing, Surroundings, Syscall,
 };
-pub(crate) use render::{describe_failure_of_panicked_test, describe_panicked_test};
+pub(crate) use render::{describe_failure_of_panicked_test, describe_loss, describe_panicked_test};
 pub use transcript::{Event, EventKind, Transcript};

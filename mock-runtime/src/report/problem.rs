@@ -4,7 +4,7 @@ use std::io;
 use std::time::Duration;
 
 use crate::limits::Expiry;
-use crate::program::{Arm, Block, Site};
+use crate::program::{Arm, Block, Site, State};
 use crate::wire::{BadValue, Captured, Excess, Mismatch, Wants};
 
 pub(crate) type Result<T> = std::result::Result<T, Box<Problem>>;
@@ -12,8 +12,7 @@ pub(crate) type Result<T> = std::result::Result<T, Box<Problem>>;
 /// What went wrong, before it is known where.
 pub(crate) enum Problem {
     Mismatch(Message, Box<Mismatch>),
-    /// With the names of the captures, and their values.
-    FalseGuard(Message, &'static [&'static str], Vec<Captured>),
+    FalseGuard(Message, Guarded),
     /// The user's parser or decoder gave this error.
     Rejected(Message, String),
     /// The user's parser used this much of a datagram, or else wanted more.
@@ -54,6 +53,7 @@ pub(crate) enum Problem {
     Backlog(usize),
     BadBlockCount(BadValue),
     BadArmCount(BadValue),
+    #[cfg(feature = "__tls")]
     Tls(Refusal),
     Io(Syscall, io::Error),
 }
@@ -66,6 +66,10 @@ impl Message {
         Self(bytes.to_vec(), 0)
     }
 }
+
+/// The names of the captures that a guard saw, and their values.
+#[derive(Clone)]
+pub(crate) struct Guarded(pub(crate) &'static [&'static str], pub(crate) Vec<Captured>);
 
 /// How the client ended its side.
 #[derive(Clone, Copy, PartialEq)]
@@ -110,7 +114,7 @@ pub(crate) enum Awaited {
 #[derive(Clone)]
 pub(crate) enum ArmState {
     Mismatch(Box<Mismatch>),
-    FalseGuard,
+    FalseGuard(Guarded),
     BytesCame,
     Closed,
     ClosedUncleanly,
@@ -190,7 +194,8 @@ pub(crate) enum Refusal {
     /// What came was no whole ClientHello.
     BeforeHello(io::Error),
     AfterHello(io::Error),
-    NotRejected,
+    /// With whether the client then closed before it sent anything, if it did either.
+    NotRejected(Option<bool>),
     Broken(io::Error),
 }
 
@@ -228,8 +233,8 @@ pub(crate) struct Place {
     pub(crate) block: &'static str,
     /// The `run` steps that led to the site, innermost first.
     pub(crate) callers: Vec<&'static Site>,
-    /// Whether the site is the first step of a round of `loop` or `while`.
-    pub(crate) begins_round: bool,
+    /// The table of the step, and its index there.
+    pub(crate) step: (&'static [State], usize),
     /// A standing arm that took a message which the step would have matched.
     pub(crate) shadowing_arm: Option<&'static Site>,
 }

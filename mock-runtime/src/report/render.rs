@@ -5,7 +5,7 @@ use std::fmt::{self, Write};
 use super::conversation::write_conversation;
 use super::description::{Description, Detail};
 use super::problem::{Place, Standing};
-use super::transcript::Transcript;
+use super::transcript::{Transcript, lossy_reset};
 use crate::program::Site;
 use crate::text::{count, printable};
 
@@ -15,13 +15,35 @@ const FACT_LIMIT: usize = 2048;
 const ADVICE_LIMIT: usize = 2560;
 const CALLERS_SHOWN: usize = 3;
 const LABEL_WIDTH: usize = 10;
+const ROWS_IN_SUMMARY: usize = 4;
 
 fn headline(description: &Description) -> String {
     format!("mock server: {}", printable(&description.headline, 340))
 }
 
 pub(super) fn summary(description: &Description, place: &Place) -> String {
-    headline(description) + &place.site.map_or(String::new(), |site| format!(", at {}", position(site)))
+    let rows = description.details.iter().flat_map(|detail| match detail {
+        Detail::Fact("request", _) | Detail::Message(_) | Detail::Standing(_) => Vec::new(),
+        Detail::Fact(label, text) => vec![(*label, text.clone())],
+        Detail::Comparison(comparison) => comparison.rows(),
+        Detail::Arm(site, reason) => vec![("", format!("`{}` {reason}", site.text))],
+    });
+    let mut line: String = headline(description);
+    line.extend(place.site.map(|site| format!(", at {}", position(site))));
+    for (label, text) in rows.take(ROWS_IN_SUMMARY) {
+        line += &format!("; {}", printable(format!("{label} {text}").trim_start_matches([' ', '^']), 440));
+    }
+    line
+}
+
+/// What to print when a reset destroys bytes.
+pub(crate) fn describe_loss(standing: &Standing, lost: usize) -> String {
+    format!(
+        "mock server: connection {} at {} {}",
+        standing.connection + 1,
+        position(standing.site),
+        lossy_reset(lost)
+    )
 }
 
 pub(super) fn report(
@@ -31,16 +53,18 @@ pub(super) fn report(
 ) -> Result<String, fmt::Error> {
     let mut out = headline(description) + "\n";
     let gutter = gutter_width(place, &description.details);
-    write_place(&mut out, place, gutter)?;
-    let details = description.details.iter().map(|detail| render_detail(detail, gutter));
+    write_place(&mut out, place, &description.details, gutter)?;
+    let mut conversation = String::new();
+    write_conversation(&mut conversation, transcript, place.connection)?;
+    let is_new = |detail: &&Detail| !matches!(detail, Detail::Message(text) if conversation.contains(text));
+    let details = description.details.iter().filter(is_new).map(|detail| render_detail(detail, gutter));
     write_bounded(&mut out, details.collect(), DETAILS_LIMIT)?;
     if !description.advice.is_empty() {
         out.push('\n');
     }
     let advice = description.advice.iter().map(|advice| format!("help: {}\n", printable(advice, 500)));
     write_bounded(&mut out, advice.collect(), ADVICE_LIMIT)?;
-    write_conversation(&mut out, transcript, place.connection)?;
-    Ok(out)
+    Ok(out + &conversation)
 }
 
 /// What a server that has not failed was doing when its test panicked.
@@ -71,7 +95,7 @@ fn position(site: &Site) -> String {
 }
 
 fn step_text(site: &Site) -> String {
-    let text = printable(site.text, 160);
+    let text = printable(site.text, 560);
     match site.description {
         "" => text,
         description => format!("{text}      ({})", printable(description, 160)),
@@ -90,10 +114,13 @@ fn quote(site: &Site, gutter: usize) -> String {
     format!("{:gutter$} |\n{:gutter$} | {}\n", "", site.line, step_text(site))
 }
 
-fn write_place(out: &mut String, place: &Place, gutter: usize) -> fmt::Result {
+fn write_place(out: &mut String, place: &Place, details: &[Detail], gutter: usize) -> fmt::Result {
     let Some(site) = place.site else { return Ok(()) };
     let margin = " ".repeat(gutter);
-    writeln!(out, "{margin}--> {}\n{}{margin} |", position(site), quote(site, gutter))?;
+    writeln!(out, "{margin}--> {}", position(site))?;
+    if !details.iter().any(|detail| matches!(detail, Detail::Arm(arm, _) if std::ptr::eq(*arm, site))) {
+        writeln!(out, "{}{margin} |", quote(site, gutter))?;
+    }
     // The outermost `run` is the one in the test, so it is always named.
     let skipped = CALLERS_SHOWN - 1..place.callers.len().saturating_sub(1);
     for (depth, caller) in place.callers.iter().enumerate() {
@@ -128,6 +155,7 @@ fn labelled(label: &str, text: &str) -> String {
 fn render_detail(detail: &Detail, gutter: usize) -> String {
     match detail {
         Detail::Fact(label, text) => render_fact(label, text),
+        Detail::Message(text) => render_fact("message", text),
         Detail::Comparison(comparison) => {
             comparison.rows().iter().map(|(label, text)| labelled(label, text)).collect()
         }

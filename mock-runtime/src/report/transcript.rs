@@ -143,6 +143,13 @@ impl Event {
         if self.kind == EventKind::Omitted { self.omitted.events } else { usize::from(!self.is_end) }
     }
 
+    /// Its line with all of its bytes.
+    pub(crate) fn uncut(&self) -> String {
+        let mut line = String::new();
+        let _ = self.write(&mut line, true, usize::MAX);
+        line
+    }
+
     /// Writes the event on one line, with about `width` columns for its bytes.
     pub(super) fn write(&self, out: &mut dyn fmt::Write, numbered: bool, width: usize) -> fmt::Result {
         write!(out, "{:>8.1}ms  ", self.time().as_secs_f64() * 1000.0)?;
@@ -161,7 +168,7 @@ impl Event {
             EventKind::Dropped => write!(out, "server  {} (dropped: the client had left)", bytes()),
             EventKind::Shutdown => write!(out, "server  half-closes"),
             EventKind::Closed => write!(out, "server  closes"),
-            EventKind::Reset => write!(out, "server  resets"),
+            EventKind::Reset => write!(out, "server  {}", self.caption.as_deref().unwrap_or("resets")),
             EventKind::ClientClosed => write!(out, "client  closes"),
             EventKind::ClientReset => write!(out, "client  closes uncleanly"),
             EventKind::TlsStarted => write!(out, "server  starts TLS"),
@@ -183,6 +190,13 @@ impl fmt::Display for Event {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.write(f, true, LINE_WIDTH)
     }
+}
+
+pub(super) fn lossy_reset(lost: usize) -> String {
+    format!(
+        "resets, and loses {} that had not left the server; to deliver them, put `flush;` before `reset;`",
+        count(lost, "byte")
+    )
 }
 
 pub(super) const LINE_WIDTH: usize = 240;
@@ -234,9 +248,13 @@ impl Transcript {
 
     /// What a connection received last, unless it has started TLS since.
     pub(super) fn last_plain_message(&self, connection: usize) -> Option<&[u8]> {
-        let own = self.events.iter().rev().filter(|event| event.connection == connection);
-        let mut plain = own.take_while(|event| event.kind != EventKind::TlsStarted);
+        let mut plain = self.latest_of(connection).take_while(|event| event.kind != EventKind::TlsStarted);
         plain.find(|event| event.kind == EventKind::Received).map(Event::bytes)
+    }
+
+    /// The events of one connection, newest first.
+    pub(super) fn latest_of(&self, connection: usize) -> impl Iterator<Item = &Event> {
+        self.events.iter().rev().filter(move |event| event.connection == connection)
     }
 
     pub(super) fn is_numbered(&self) -> bool {

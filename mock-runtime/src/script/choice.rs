@@ -135,13 +135,9 @@ impl<'a> Choice<'a> {
             || self.arms.iter().any(|arm| matches!(arm.trigger, Trigger::Pattern(_) | Trigger::Eof(_)))
     }
 
-    /// Waits for the first arm that fits. Asking again turns the last offer down.
+    /// Waits for the first arm that fits.
     pub(super) async fn offer(&mut self, connection: &mut Connection) -> Result<Taken> {
-        if let Some((arm, _)) = self.on_offer(&connection.reader)?
-            && !matches!(self.candidates[arm], Candidate::Out(_))
-        {
-            self.candidates[arm] = Candidate::Out(ArmState::FalseGuard);
-        }
+        self.on_offer(&connection.reader)?;
         self.offered = None;
         let mut expired: Option<Expiry> = None;
         let (arm, length) = loop {
@@ -165,6 +161,14 @@ impl<'a> Choice<'a> {
             Candidate::Pattern(matcher) => Taken::new(Some(arm), matcher.take_captures()),
             _ => Taken::new(Some(arm), Vec::new()),
         })
+    }
+
+    /// Turns the arm on offer down unless its guard `holds`, and says whether it does.
+    pub fn guard(&mut self, holds: bool, taken: &Taken, names: &'static [&'static str]) -> bool {
+        if let (Some(arm), false) = (taken.arm, holds) {
+            self.candidates[arm] = Candidate::Out(ArmState::FalseGuard(taken.guarded(names)));
+        }
+        holds
     }
 
     /// Takes the arm on offer and consumes its message, unless its count is used up.

@@ -9,7 +9,10 @@ use super::stop::Ending;
 use crate::buffered::{Connection, Input};
 use crate::limits::{Cause, Stage, Wait};
 use crate::report::{EventKind, Instead, Message, Misuse, Problem, Result};
-use crate::transport::BACKLOG_LIMIT;
+use crate::transport::{BACKLOG_LIMIT, Carrier, count_queued};
+
+/// Any client's kernel has room for this much, so a reset loses none of it.
+const ALWAYS_LEAVES: u64 = 1024;
 
 pub(super) async fn close(connection: &mut Connection, clean: bool) -> Result<Ending> {
     let Connection { writer, stream, reporter, .. } = connection;
@@ -25,8 +28,17 @@ pub(super) async fn close(connection: &mut Connection, clean: bool) -> Result<En
 }
 
 pub(super) fn reset(Connection { stream, reporter, .. }: &mut Connection) -> Result<Ending> {
-    if !stream.link().carrier().arm_reset() {
+    let carrier: &dyn Carrier = stream.link().carrier();
+    if !carrier.arm_reset() {
         return Err(Misuse::NoReset.into());
+    }
+    if let Some((local, peer)) = carrier.addresses()
+        && reporter.status.gauge.moved() > ALWAYS_LEAVES
+        && reporter.shared.interceptor.get().is_none()
+        && carrier.unsent(Waker::noop()) > 0
+        && let Some(lost @ 1..) = count_queued(local, peer)
+    {
+        reporter.note_lost(lost);
     }
     reporter.record(EventKind::Reset, &[]);
     stream.link_mut().close();

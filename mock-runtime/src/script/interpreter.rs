@@ -304,7 +304,9 @@ impl Interpreter {
                 let mut choice: Choice<'_> = self.begin_choice(connection, state, args)?;
                 loop {
                     let taken: Taken = self.next_offer(connection, &mut choice).await?;
-                    if self.cursor.keep(&taken)?.is_none() && self.take_offer(connection, &mut choice)? {
+                    if let Some(names) = self.cursor.keep(&taken)? {
+                        choice.guard(false, &taken, names);
+                    } else if self.take_offer(connection, &mut choice)? {
                         return Ok(taken.arm.map_or(state.next, |arm| arms[arm].body));
                     }
                 }
@@ -416,7 +418,7 @@ impl Interpreter {
         self.record(outcome)
     }
 
-    /// Waits for an arm that fits. Asking again turns the last one down.
+    /// Waits for an arm that fits, and that has not been turned down.
     pub fn offer<'a>(&'a mut self, views: &'a mut Views, choice: &'a mut Choice<'_>) -> Step<'a, Taken> {
         Box::pin(async move {
             let outcome = self.next_offer(views.connection(), choice).await;

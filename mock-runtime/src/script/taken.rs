@@ -1,7 +1,10 @@
 //! What generated code gets from a step that receives.
 
-use crate::report::{Message, Problem};
-use crate::wire::{Capture, Captured, Parsed, SHOWN, Value};
+use std::sync::Arc;
+
+use crate::report::{Guarded, Message, Problem};
+use crate::sync::lock;
+use crate::wire::{Capture, Captured, Parsed, SHOWN, Show, Value};
 
 const TYPED: &str = "the macro knows each capture's type";
 
@@ -60,7 +63,22 @@ impl Taken {
         parsed.put_back(&self.captures[nth], value);
     }
 
+    /// Says how a report is to show a value that has been put back.
+    pub fn show(&self, nth: usize, show: Show) {
+        let Captured::Parsed(slot) = &self.captures[nth] else { unreachable!("{TYPED}") };
+        lock(slot).show = Some(show);
+    }
+
+    /// Gives a report the text of a value that is not put back.
+    pub fn spell(&mut self, nth: usize, text: String) {
+        self.captures[nth] = Captured::Value(Arc::new(text));
+    }
+
+    pub(super) fn guarded(&self, names: &'static [&'static str]) -> Guarded {
+        Guarded(names, self.captures.clone())
+    }
+
     pub(super) fn into_false_guard(self, names: &'static [&'static str]) -> Box<Problem> {
-        Problem::FalseGuard(Message(self.message, 0), names, self.captures).into()
+        Problem::FalseGuard(Message(self.message, 0), Guarded(names, self.captures)).into()
     }
 }

@@ -2,17 +2,23 @@
 
 use std::future::poll_fn;
 use std::task::{Poll, ready};
+use std::time::{Duration, Instant};
 
 use super::conn::Views;
 use super::ending;
 use super::receive::await_end;
 use super::sieve::Sieve;
 use super::stop::{Step, Stop};
-use crate::buffered::{Connection, Waiter};
+use crate::buffered::{Connection, Input, Waiter};
+use crate::clock::Clock;
+use crate::limits::Cause;
 use crate::report::{Awaited, End, EventKind, Instead, Misuse, Problem, Refusal, Result};
 use crate::transport::Side;
 use crate::transport::tls::{Handshake, Session, Tls};
 use crate::wire::Filler;
+
+/// How long a failure waits to see what the client does after a handshake that it should have rejected.
+const GLANCE: Duration = Duration::from_millis(100);
 
 /// The value of `starttls (tls)`. It takes a reference, so that `(tls)` and `(&tls)` both work.
 pub fn shared_tls(tls: &Tls) -> Tls {
@@ -37,7 +43,7 @@ pub(super) async fn start(
             if !rejected {
                 return Ok(());
             }
-            Refusal::NotRejected
+            Refusal::NotRejected(closes_at_once(connection).await)
         }
         (Err(Refusal::AfterHello(_)), true) => {
             return Err(Stop::ended(ending::close(connection, false).await?));
@@ -45,6 +51,21 @@ pub(super) async fn start(
         (Err(refusal), _) => refusal,
     };
     Err(Box::new(Problem::Tls(refusal)).into())
+}
+
+/// Whether the client closes before it sends anything. `None` if it does neither.
+async fn closes_at_once(Connection { reader, stream, reporter, .. }: &mut Connection) -> Option<bool> {
+    // Under a deadline or at a blocking call on `memory`, a wait could turn the failure into a timeout.
+    let may_wait: bool =
+        matches!(reporter.shared.clock, Clock::Real) && reporter.status.timing.deadline().is_none();
+    let end: Instant = reporter.now().time + GLANCE;
+    poll_fn(|cx| match reader.look(cx.waker(), stream, None) {
+        Ok(Input::More) => Poll::Ready(Some(false)),
+        Ok(Input::Ended) | Err(_) => Poll::Ready(Some(true)),
+        _ if may_wait => reporter.poll_until(Cause::Time { is_in_loop: false }, end).map(|()| None),
+        _ => Poll::Ready(None),
+    })
+    .await
 }
 
 async fn shake_hands(

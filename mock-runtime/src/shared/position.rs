@@ -3,7 +3,7 @@
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 
-use crate::program::{Looping, Op, Site, State};
+use crate::program::{Op, Site, State};
 use crate::sync::lock;
 
 const NO_STATE: usize = usize::MAX;
@@ -89,11 +89,9 @@ impl Position {
         lock(&self.tables).iter().flat_map(|(table, _)| *table).any(|state| is_like(&state.op))
     }
 
-    /// Whether it is at the first step of a `loop` or `while` that receives.
-    pub(super) fn begins_round(&self) -> bool {
-        let (tables, index) = (lock(&self.tables), self.index.load(Relaxed));
-        let before = tables.last().and_then(|(table, _)| table.get(index.checked_sub(1)?));
-        before.is_some_and(|state| matches!(state.op, Op::Loop(Looping::Receiving, body) if body == index))
+    /// The table that it is in, and the index of its step there.
+    pub(super) fn in_table(&self) -> (&'static [State], usize) {
+        (lock(&self.tables).last().map_or(&[], |(table, _)| table), self.index.load(Relaxed))
     }
 
     /// The `run` steps that led here, innermost first.

@@ -8,7 +8,7 @@ use super::status::Status;
 use super::timing::Timing;
 use crate::limits::{Expiry, Limit, Moment, ScriptTime};
 use crate::program::Block;
-use crate::report::{Awaited, Event, EventKind, Problem, Result};
+use crate::report::{Awaited, Event, EventKind, Problem, Result, describe_loss};
 use crate::transport::Gauge;
 
 #[derive(Clone)]
@@ -41,8 +41,14 @@ impl Reporter {
         let (shared, status) = (&*self.shared, &*self.status);
         status.log().record(status.position.steps(), &|| shared.next_event(), kind, bytes);
         if shared.settings.trace {
-            eprintln!("mock server: {}", Event::new(shared.next_event(), status.index, kind, bytes));
+            eprintln!("mock server: {}", Event::new(shared.next_event(), status.index, kind, bytes).uncut());
         }
+    }
+
+    /// Tells of bytes that a reset is about to destroy. That is no failure, so a report may never come.
+    pub(crate) fn note_lost(&self, bytes: usize) {
+        self.status.log().note_lost(bytes);
+        eprintln!("{}", describe_loss(&self.status.standing(), bytes));
     }
 
     /// Keeps further bytes from joining the last event, which was a whole datagram.

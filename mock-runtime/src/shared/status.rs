@@ -102,7 +102,7 @@ impl Status {
             site: standing.or(Some(self.standing().site)),
             block: self.block.description,
             callers: runs.map(|run| &run.site).collect(),
-            begins_round: self.position.begins_round(),
+            step: self.position.in_table(),
             shadowing_arm: self.position.shadowing_arm(),
         }
     }

@@ -11,6 +11,7 @@ mod pipe;
 mod socket;
 mod stamps;
 mod stream;
+mod tables;
 pub(crate) mod tcp;
 mod throttle;
 #[cfg(feature = "__tls")]
@@ -27,6 +28,7 @@ pub(crate) use memory::listen_in_memory;
 pub use memory::{Connector, MockStream};
 pub(crate) use pipe::{Injected, Lockstep, PipeEnd};
 pub(crate) use stream::{Below, Layer, Stream};
+pub(crate) use tables::count_queued;
 pub(crate) use throttle::Throttle;
 pub(crate) use udp::{Peer, listen_for_datagrams};
 #[cfg(all(unix, not(mock_portable)))]

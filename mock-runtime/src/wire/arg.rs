@@ -11,6 +11,9 @@ use super::capture::Capture;
 /// An argument or capture of a type that a feature brings, such as JSON.
 pub trait Value: Any + Display + Send + Sync {}
 
+/// The text of a parser's value that a guard may have consumed.
+impl Value for String {}
+
 /// What a parser makes of some bytes: `None` for more, or its value and how many it used.
 pub(super) type Answer = Result<Option<(Box<dyn Any + Send>, usize)>, String>;
 

@@ -1,12 +1,12 @@
 //! What `name @ term` binds.
 
-use std::any::Any;
 use std::fmt;
 use std::ops::Deref;
 use std::str::{FromStr, Utf8Error};
 use std::sync::{Arc, Mutex};
 
 use super::arg::Value;
+use super::slot::Slot;
 use crate::text::quoted;
 
 /// Bytes that a pattern captured with `name @ term`. Cloning is cheap.
@@ -123,8 +123,7 @@ pub(crate) enum Captured {
     Bytes(Capture),
     Int(i128),
     Value(Arc<dyn Value>),
-    /// A parser's value. It cannot be copied, so it is moved out, and back in after a guard.
-    Parsed(Arc<Mutex<Option<Box<dyn Any + Send>>>>),
+    Parsed(Arc<Mutex<Slot>>),
 }
 
 impl Captured {

@@ -3,7 +3,7 @@
 use super::digits::{Digits, Read};
 use super::int::Int;
 use super::leaf;
-use super::outcome::{Halt, NetstringRule, Reason, Sizes, View};
+use super::outcome::{Halt, LengthField, NetstringRule, Reason, Sizes, View};
 
 /// The content of a frame that gives its length in advance.
 #[derive(Clone, Copy)]
@@ -28,9 +28,8 @@ pub(super) fn line<'a>(start: usize, scanned: &mut usize, view: &View<'a>) -> (V
 /// Reads a length field, and gives the content's extent if no more of the header were to follow. `sizes` are
 /// the fewest and most bytes that the content's pattern can match, and `header` the fewest that do follow.
 pub(super) fn prefix(
-    (format, adjustment): (Int, i128),
+    LengthField { at: start, format, adjustment }: LengthField,
     (sizes, header): (Sizes, usize),
-    start: usize,
     scanned: &mut usize,
     view: &View<'_>,
 ) -> Result<Extent, Halt> {

@@ -42,11 +42,21 @@ impl Int {
         }
     }
 
-    pub(super) fn size_bounds(self) -> (usize, usize) {
+    pub(crate) fn size_bounds(self) -> (usize, usize) {
         match self {
             Self::Fixed { size, .. } => (size, size),
             Self::Varint | Self::Vlq => (1, MOST_GROUPS),
             Self::Text(_) => (1, usize::MAX),
+        }
+    }
+
+    /// The same format in the other byte order, and the value that it reads, if that is another.
+    pub(crate) fn read_swapped(self, bytes: &[u8]) -> Option<(Self, i128)> {
+        let Self::Fixed { size, signed, big_endian } = self else { return None };
+        let other = Self::Fixed { size, signed, big_endian: !big_endian };
+        match (self.decode(bytes), other.decode(bytes)) {
+            (Decoded::Value(own, _), Decoded::Value(value, _)) if value != own => Some((other, value)),
+            _ => None,
         }
     }
 

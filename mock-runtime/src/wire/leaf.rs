@@ -4,12 +4,7 @@ use memchr::memmem;
 
 use super::digits::{Digits, Read};
 use super::int::{Decoded, Int};
-use super::outcome::{Halt, Reason, SHOWN, View};
-
-/// The start of the bytes that a report shows as expected.
-pub(super) fn shortened(expected: &[u8]) -> Vec<u8> {
-    expected[..expected.len().min(SHOWN)].to_vec()
-}
+use super::outcome::{Halt, Literal, Reason, SHOWN, View};
 
 /// `scanned` is the offset up to which the bytes are known to agree.
 pub(super) fn literal(
@@ -27,7 +22,7 @@ pub(super) fn literal(
     if agreed == wanted.len() {
         Ok(*scanned)
     } else if agreed < common || (view.before_cr && wanted[agreed] != b'\r') {
-        Err(Halt::mismatch(*scanned, Reason::Expected(shortened(&wanted[agreed..]))))
+        Err(Halt::mismatch(*scanned, Reason::Expected(Literal::after(expected, *scanned - start))))
     } else {
         Err(Halt::NeedMore)
     }
@@ -66,8 +61,8 @@ pub(super) fn masked(
             let wanted = |offset: usize| {
                 expected[index + offset] | (arrived.get(offset).unwrap_or(&0) & !mask[index + offset])
             };
-            let wanted = (0..expected.len() - index).take(SHOWN).map(wanted).collect();
-            return Err(Halt::mismatch(*scanned, Reason::Expected(wanted)));
+            let rest: Vec<u8> = (0..expected.len() - index).take(SHOWN).map(wanted).collect();
+            return Err(Halt::mismatch(*scanned, Reason::Expected(Literal { rest, lines: 0 })));
         }
         *scanned += 1;
     }

@@ -20,6 +20,7 @@ mod parser;
 #[cfg(feature = "regex")]
 pub(crate) mod regex;
 mod sequence;
+mod slot;
 mod term;
 #[cfg(feature = "ws")]
 pub(crate) mod ws;
@@ -36,8 +37,10 @@ pub(crate) use matcher::Matcher;
 pub(crate) use operand::BadValue;
 pub use operand::{Data, Frame, Number};
 pub(crate) use outcome::{
-    Difference, Excess, Halt, Mismatch, Need, NetstringRule, Reason, SHOWN, Sizes, Wants,
+    Difference, Excess, Halt, LengthField, Literal, Mismatch, Need, NetstringRule, Reason, SHOWN, Sizes,
+    Wants,
 };
 pub use parser::{Parsed, owned};
+pub(crate) use slot::Show;
 pub use term::Term;
 pub(crate) use term::{check_args, matches_only_nothing};

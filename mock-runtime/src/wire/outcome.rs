@@ -81,19 +81,37 @@ pub(crate) enum Halt {
 #[derive(Clone, Copy)]
 pub(crate) enum Excess {
     /// A length says this many bytes, which `max_buffer` cannot hold.
-    Announced(u128),
+    Announced(u128, Option<LengthField>),
     #[cfg(feature = "http")]
     Http(super::http::Limit),
 }
 
 impl Halt {
     pub(super) fn announced(length: u128) -> Self {
-        Self::TooLong(Some(Excess::Announced(length)))
+        Self::TooLong(Some(Excess::Announced(length, None)))
     }
 
     pub(super) fn mismatch(at: usize, reason: Reason) -> Self {
-        Self::Mismatch(Box::new(Mismatch { at, reason, frames: Vec::new() }))
+        Self::Mismatch(Mismatch::new(at, reason))
     }
+
+    /// Notes that it is about this field.
+    pub(super) fn about(mut self, field: LengthField) -> Self {
+        match &mut self {
+            Self::Mismatch(mismatch) => mismatch.field = Some(field),
+            Self::TooLong(Some(Excess::Announced(_, about))) => *about = Some(field),
+            _ => {}
+        }
+        self
+    }
+}
+
+/// The length of a `prefixed` frame.
+#[derive(Clone, Copy)]
+pub(crate) struct LengthField {
+    pub(crate) at: usize,
+    pub(crate) format: Int,
+    pub(crate) adjustment: i128,
 }
 
 #[derive(Clone)]
@@ -103,6 +121,42 @@ pub(crate) struct Mismatch {
     pub(crate) reason: Reason,
     /// The frames around that byte, innermost first.
     pub(crate) frames: Vec<Frame>,
+    /// The length that is wrong, if one is.
+    pub(crate) field: Option<LengthField>,
+}
+
+impl Mismatch {
+    pub(super) fn new(at: usize, reason: Reason) -> Box<Self> {
+        Box::new(Self { at, reason, frames: Vec::new(), field: None })
+    }
+
+    /// The difference in a part that has offsets of its own, if that is the reason.
+    pub(crate) fn part(&self) -> Option<&Difference> {
+        match &self.reason {
+            Reason::Decoded(difference) => Some(difference),
+            #[cfg(feature = "http")]
+            Reason::Http(_, super::http::Flaw::Differs(_, difference)) => Some(difference),
+            #[cfg(feature = "ws")]
+            Reason::Ws(super::ws::Flaw::Differs(_, difference)) => Some(difference),
+            _ => None,
+        }
+    }
+}
+
+/// What has not come of bytes that the script spells out.
+#[derive(Clone, Default)]
+pub(crate) struct Literal {
+    /// A long run is cut short.
+    pub(crate) rest: Vec<u8>,
+    /// How many of its lines have come whole.
+    pub(crate) lines: usize,
+}
+
+impl Literal {
+    pub(super) fn after(expected: &[u8], matched: usize) -> Self {
+        let rest: Vec<u8> = expected[matched..expected.len().min(matched + SHOWN)].to_vec();
+        Self { rest, lines: memchr::memchr_iter(b'\n', &expected[..matched]).count() }
+    }
 }
 
 /// A mismatch in content that has offsets of its own, as decoded bytes do.
@@ -126,8 +180,8 @@ pub(crate) type Sizes = (usize, usize);
 
 #[derive(Clone)]
 pub(crate) enum Reason {
-    /// These bytes were expected from the offset on. A long run is cut short.
-    Expected(Vec<u8>),
+    /// These bytes were expected from the offset on.
+    Expected(Literal),
     /// The frame should have ended at the offset.
     Surplus,
     FrameEnds(Need),
@@ -152,12 +206,8 @@ pub(crate) enum Reason {
     InvalidJson(String),
     /// Arrays and objects nest deeper than this.
     JsonTooDeep(u32),
-    /// A JSON text has another value at `path`.
-    Json {
-        path: String,
-        expected: String,
-        received: String,
-    },
+    #[cfg(feature = "json")]
+    Json(super::json::Unequal),
     /// The offset at which a request begins, and what is wrong with it.
     #[cfg(feature = "http")]
     Http(usize, super::http::Flaw),
@@ -174,7 +224,7 @@ pub(crate) enum NetstringRule {
 }
 
 /// What an unfinished pattern needs next, and its literal bytes if it spells them out.
-pub(crate) type Wants = (Need, Option<Vec<u8>>);
+pub(crate) type Wants = (Need, Option<Literal>);
 
 #[derive(Clone)]
 pub(crate) enum Need {
@@ -184,7 +234,7 @@ pub(crate) enum Need {
     Length(Frame),
     RestOfLine,
     /// With the length that the frame gave.
-    RestOfFrame(usize),
+    RestOfFrame(usize, Option<LengthField>),
     /// With the offset at which the search for it began.
     Delimiter(Vec<u8>, usize),
     Eof,

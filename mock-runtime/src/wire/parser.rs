@@ -1,13 +1,15 @@
 //! The user's functions in the terms `parse`, `decode` and `encode`.
 
 use std::any::Any;
-use std::fmt::Display;
+use std::fmt::{Debug, Display};
 use std::marker::PhantomData;
+use std::ops::Deref;
 
 use super::arg::{Arg, Bytes, Parser};
 use super::capture::Captured;
 use super::operand::BadValue;
 use super::outcome::{Halt, Reason, View};
+use super::slot::{Opaque, Show, spell};
 use crate::sync::lock;
 
 const TYPED: &str = "the macro knows the type of each parser's value";
@@ -33,12 +35,27 @@ impl<T: Send + 'static> Parsed<T> {
 
     pub(crate) fn take(&self, captured: &Captured) -> T {
         let Captured::Parsed(place) = captured else { unreachable!("{TYPED}") };
-        *lock(place).take().and_then(|value| value.downcast().ok()).expect(TYPED)
+        *lock(place).value.take().and_then(|value| value.downcast().ok()).expect(TYPED)
     }
 
     pub(crate) fn put_back(&self, captured: &Captured, value: T) {
         let Captured::Parsed(place) = captured else { unreachable!("{TYPED}") };
-        *lock(place) = Some(Box::new(value));
+        lock(place).value = Some(Box::new(value));
+    }
+}
+
+impl<T: Debug + 'static> Parsed<T> {
+    /// For a type that is not `Debug`, method lookup goes on to [`Opaque`].
+    pub fn show(&self) -> Show {
+        |value| spell(value.downcast_ref::<T>().expect(TYPED))
+    }
+}
+
+impl<T> Deref for Parsed<T> {
+    type Target = Opaque;
+
+    fn deref(&self) -> &Opaque {
+        &Opaque
     }
 }
 

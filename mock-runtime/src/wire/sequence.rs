@@ -10,7 +10,10 @@ use super::filler::Filler;
 use super::frame::{self, Extent};
 use super::int::Int;
 use super::operand::Frame;
-use super::outcome::{Difference, Excess, Halt, Mismatch, Need, NetstringRule, Reason, View, Wants};
+use super::outcome::{
+    Difference, Excess, Halt, LengthField, Literal, Mismatch, Need, NetstringRule, Reason, View, Wants,
+};
+use super::slot::Slot;
 use super::term::{Term, size_bounds};
 use super::{leaf, parser};
 
@@ -115,10 +118,9 @@ impl Sequence {
     ) -> Result<Option<Difference>, Halt> {
         let mut pattern: Self = Self::new(terms, 0, true);
         match pattern.compare(&View::whole(content, content.len()), scope) {
-            Err(Halt::TooLong(None | Some(Excess::Announced(_)))) => {
+            Err(Halt::TooLong(None | Some(Excess::Announced(..)))) => {
                 let reason: Reason = Reason::NoRoom(content.len() - pattern.start);
-                let mismatch = Box::new(Mismatch { at: pattern.start, reason, frames: Vec::new() });
-                Ok(Some(Difference::new(mismatch, content)))
+                Ok(Some(Difference::new(Mismatch::new(pattern.start, reason), content)))
             }
             outcome => outcome,
         }
@@ -216,7 +218,7 @@ impl Sequence {
             }
             Term::Parse(index) => {
                 let (found, end) = parser::run(args[*index].as_parser(), start, self.framed, view)?;
-                value = Some(Captured::Parsed(Arc::new(Mutex::new(Some(found)))));
+                value = Some(Captured::Parsed(Arc::new(Mutex::new(Slot { value: Some(found), show: None }))));
                 whole(start, end)
             }
             Term::Decode(index, content) => {
@@ -292,9 +294,10 @@ impl Sequence {
         let (extent, mut rest) = match (mem::replace(&mut self.progress, Progress::None), frame) {
             (Progress::Header(extent, rest), _) => (extent, *rest),
             (_, Frame::Prefixed(format, adjustment)) => {
-                let field = (format, adjustment.get(scope.args));
+                let field = LengthField { at: self.start, format, adjustment: adjustment.get(scope.args) };
                 let sizes = (size_bounds(content, scope.args), size_bounds(header, scope.args).0);
-                let extent: Extent = frame::prefix(field, sizes, self.start, &mut self.scanned, view)?;
+                let extent: Extent =
+                    frame::prefix(field, sizes, &mut self.scanned, view).map_err(|halt| halt.about(field))?;
                 (extent, Self::new(header, extent.start, false))
             }
             _ => return frame::netstring(size_bounds(content, scope.args), self.start, view),
@@ -343,14 +346,19 @@ impl Sequence {
         let done = self.scanned - self.start;
         match (term.uncaptured(), &self.progress) {
             (Term::Bytes(data) | Term::NoCase(data), _) => {
-                let rest = &data.get(args)[done..];
-                (Need::Bytes(rest.len()), Some(leaf::shortened(rest)))
+                (Need::Bytes(data.get(args).len() - done), Some(Literal::after(data.get(args), done)))
             }
             (_, Progress::Line(inner)) => (Need::RestOfLine, inner.wants(args).1),
             (_, Progress::Header(_, rest)) => rest.wants(args),
             (_, Progress::Search(search)) => (search.need(), None),
-            (_, Progress::Counted(extent, inner)) => {
-                (Need::RestOfFrame(extent.end - extent.start), inner.wants(args).1)
+            (term, Progress::Counted(extent, inner)) => {
+                let field: Option<LengthField> = match term.as_frame() {
+                    Some((Frame::Prefixed(format, adjustment), ..)) => {
+                        Some(LengthField { at: self.start, format, adjustment: adjustment.get(args) })
+                    }
+                    _ => None,
+                };
+                (Need::RestOfFrame(extent.end - extent.start, field), inner.wants(args).1)
             }
             (Term::Masked(bytes, _), _) => (Need::Bytes(bytes.len() - done), None),
             (Term::Take(count), _) => (Need::Bytes(count.count(args).unwrap_or(done) - done), None),

@@ -49,7 +49,7 @@ async fn another_unit_or_a_wrong_crc_is_a_mismatch() {
     client.read_holding_registers(100, 2).await.unwrap_err();
     let failure = server.finished().await.unwrap_err();
     assert_eq!(failure.kind(), Mismatch);
-    mentions(failure, &["decoded   hex \"12 03 00 64 00 02\""]);
+    mentions(failure, &["the decoded bytes", "received  hex \"12 03 00 64 00 02\""]);
 
     let server = device();
     server.connect().await.unwrap().write_all(&[17, 3, 0, 100, 0, 2, 0, 0]).await.unwrap();

@@ -104,6 +104,60 @@ proptest! {
             }
         }
     }
+
+    #[test]
+    fn any_text_in_many_places_of_json(bytes in hostile_bytes()) {
+        let text = String::from_utf8_lossy(&bytes).into_owned();
+        let object = |end: &str| {
+            serde_json::Value::from_iter((0..12).map(|key| (format!("{key}{text}"), format!("{text}{end}"))))
+        };
+        let expected = object("{a}");
+        let server = mock_server! { conn { recv { json (expected); json [1]; } } };
+        is_fit_to_print(&failure_for(server, object("b").to_string().as_bytes()));
+    }
+
+    #[test]
+    fn any_debug_text_of_a_parsers_value(bytes in hostile_bytes()) {
+        for server in [
+            mock_server! { conn { recv prefixed u32be all @ parse (raw) if all.0.is_empty(); } },
+            mock_server! {
+                conn {
+                    recv {
+                        prefixed u32be all @ parse (raw) if all.0.is_empty();
+                        size @ u32be, all @ .. if all.is_empty() && size == 0;
+                    }
+                }
+            },
+        ] {
+            let framed = [&(bytes.len() as u32).to_be_bytes()[..], &bytes].concat();
+            is_fit_to_print(&failure_for(server, &framed));
+        }
+    }
+
+    #[test]
+    fn any_bytes_in_a_later_line_or_in_http_messages(bytes in hostile_bytes()) {
+        let expected = [b"first\n", &bytes[..], b"a"].concat();
+        let sent = [b"first\n", &bytes[..], b"b"].concat();
+        is_fit_to_print(&failure_for(mock_server! { conn { recv (expected); } }, &sent));
+
+        let line: Vec<u8> = bytes.iter().copied().filter(|&byte| byte != b'\n').take(150).collect();
+        let message = [&line[..], b" HTTP/1.1\r\na: b\r\n\r\n", &bytes[..bytes.len().min(300)], b"\n"].concat();
+        let server = mock_server! { conn { for _ in 0..30 { send (message); } recv "nothing like it"; } };
+        is_fit_to_print(&failure_for(server, &message.repeat(30)));
+    }
+}
+
+/// Its `Debug` escapes nothing.
+struct Raw(String);
+
+impl std::fmt::Debug for Raw {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+fn raw(bytes: &[u8]) -> Result<Option<(Raw, usize)>, String> {
+    Ok(Some((Raw(String::from_utf8_lossy(bytes).into()), bytes.len())))
 }
 
 /// Doubles a list of tokens once for each `x`, and hands it to a macro.

@@ -7,7 +7,7 @@ use mock_runtime::{Failure, MockServer, mock_server};
 use mock_tests::tls_client::client_hello;
 use mock_tests::{connect, exchange, expect, fails, mentions, panic_of, say};
 
-use crate::support::{provoke, snapshot};
+use crate::support::{impatient, provoke, server, snapshot};
 
 /// The words that give each cause away.
 const CAUSES: [&str; 17] = [
@@ -57,16 +57,6 @@ fn names(failure: &Failure, expected: &[&str]) {
 #[track_caller]
 fn check(server: MockServer, request: impl AsRef<[u8]>, kind: FailureKind, expected: &[&str]) {
     names(&provoke(server, request, kind), expected);
-}
-
-/// A server with one step, which times out soon after the request has come.
-macro_rules! impatient {
-    ($($step:tt)*) => { mock_server! { conn { wait "sent"; timeout = 20ms; $($step)* } } };
-}
-
-/// A server with one step, and no signal that a report could remark on.
-macro_rules! server {
-    ($($step:tt)*) => { mock_server! { conn { $($step)* } } };
 }
 
 #[test]

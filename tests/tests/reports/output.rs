@@ -3,7 +3,7 @@
 use mock_runtime::mock_server;
 use mock_tests::{exchange, expect, mentions, say};
 
-use crate::support::snapshot;
+use crate::support::{request, server, snapshot};
 use mock_tests::child::Child;
 
 fn fail_the_verdict() {
@@ -72,4 +72,40 @@ fn a_close_that_the_tests_panic_may_have_caused_says_so() {
     });
     let Some(run) = run else { return };
     mentions(run.failed().stderr, &["closed where bytes were expected", "drops its client"]);
+}
+
+#[test]
+fn the_line_that_comes_first_has_what_was_expected_and_received() {
+    let run = Child::UNCAPTURED.run(|| {
+        for (server, sent) in [
+            (server!(recv "ping"), "pang".to_owned()),
+            (server!(recv u8 1), "\x02".to_owned()),
+            (server!(recv json { "a": 1 }), r#"{"a":2}"#.to_owned()),
+            (server!(serve { http "GET /a"; http "PUT /b"; }), request("PUT /c", "")),
+            (server!(recv { "A"; "B"; }), "C".to_owned()),
+            (
+                server!(recv all @ line; code { Err(format!("{all}\nforged"))? }),
+                "\x1b\u{202e}".repeat(5000) + "\n",
+            ),
+        ] {
+            let _client = say(&server, sent);
+            server.try_verify().unwrap_err();
+        }
+    });
+    let Some(run) = run else { return };
+    let output: String = run.passed().stderr;
+    let lines: Vec<&str> = output.lines().collect();
+    let facts = [
+        "; expected \"ping\"; received \"pang\"",
+        "; received hex \"02\"; at byte 0: expected u8 1, found 2",
+        "; path $.a; expected 1; received 2",
+        "; expected \"PUT /b\"; received \"PUT /c\"",
+        "; received \"C\"; `\"A\"` differs",
+        "; error \\u{1b}\\u{202e}",
+    ];
+    assert_eq!(lines.len(), facts.len(), "{output}");
+    for (line, facts) in lines.into_iter().zip(facts) {
+        mentions(line, &[facts]);
+        assert!(line.len() < 1000 && line.is_ascii() && !line.contains('\x1b'), "{line}");
+    }
 }

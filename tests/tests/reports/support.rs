@@ -15,6 +15,40 @@ pub(crate) fn provoke(server: MockServer, request: impl AsRef<[u8]>, kind: Failu
     fails(server, kind)
 }
 
+/// Asserts that a client which sends `request` and stays follows the script.
+#[track_caller]
+pub(crate) fn passes(server: MockServer, request: impl AsRef<[u8]>) {
+    let _client = say(&server, request);
+    server.verify();
+}
+
+/// Asserts that a report has none of these pieces of text in it.
+#[track_caller]
+pub(crate) fn omits(report: impl ToString, pieces: &[&str]) {
+    let report: String = report.to_string();
+    for piece in pieces {
+        assert!(!report.contains(piece), "{piece:?} is in:\n{report}");
+    }
+}
+
+/// A request with a few headers, and this body.
+pub(crate) fn request(first_line: &str, body: &str) -> String {
+    let headers: &str = "Host: example.com\r\nUser-Agent: a client with a long name\r\n";
+    format!("{first_line} HTTP/1.1\r\n{headers}Content-Length: {}\r\n\r\n{body}", body.len())
+}
+
+/// A server with one connection.
+macro_rules! server {
+    ($($step:tt)*) => { mock_runtime::mock_server! { conn { $($step)* } } };
+}
+pub(crate) use server;
+
+/// The same for steps that time out soon after the request has come.
+macro_rules! impatient {
+    ($($step:tt)*) => { mock_runtime::mock_server! { conn { wait "sent"; timeout = 20ms; $($step)* } } };
+}
+pub(crate) use impatient;
+
 /// Compares a report with the snapshot that is named after the test.
 macro_rules! snapshot {
     ($report:expr) => {

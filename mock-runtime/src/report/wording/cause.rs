@@ -1,12 +1,9 @@
 //! Recognises the usual mistakes in the bytes of a failure. Each function gives its advice, if it applies.
 
 use crate::text::is_text;
-use crate::wire::Int;
+use crate::wire::{Int, Mismatch, Reason};
 
 pub(super) type Advice = Option<&'static str>;
-
-const LF_FOR_CRLF: &str =
-    "the client ends its line with LF where the script expects CRLF; the term `line` accepts both";
 
 pub(super) fn client_hello(message: &[u8]) -> Advice {
     // A handshake record of any TLS version, whose first message is of type 1.
@@ -19,7 +16,9 @@ pub(super) fn client_hello(message: &[u8]) -> Advice {
 /// Both arguments begin at the first difference.
 pub(super) fn other_line_ending(expected: &[u8], received: &[u8]) -> Advice {
     match (expected, received) {
-        ([b'\r', b'\n', ..], [b'\n', ..]) => Some(LF_FOR_CRLF),
+        ([b'\r', b'\n', ..], [b'\n', ..]) => Some(
+            "the client ends its line with LF where the script expects CRLF; the term `line` accepts both",
+        ),
         ([b'\n', ..], [b'\r', b'\n', ..]) => Some(
             "the client ends its line with CRLF where the script expects LF; the term `line` accepts both",
         ),
@@ -49,14 +48,16 @@ pub(super) fn overlapping_delimiter(delimiter: &[u8], message: &[u8], start: usi
 pub(super) fn delimiter_without_cr(delimiter: &[u8], message: &[u8]) -> Advice {
     let is_bare = |at: usize| at == 0 || message[at - 1] != b'\r';
     (delimiter.ends_with(b"\r\n") && is_text(message) && memchr::memchr_iter(b'\n', message).any(is_bare))
-        .then_some(LF_FOR_CRLF)
+        .then_some(
+            "the client ends its line with LF where the script expects CRLF; leave each `\\r` out of the delimiter",
+        )
 }
 
 /// For a line that lacks nothing else.
 pub(super) fn no_line_ending(line: &[u8]) -> Advice {
     (!matches!(line, [] | [.., b'\n']) && is_text(line)).then_some(
         "the client sent no line ending, and `line` waits for an LF; if none is meant to come, leave \
-         `line` out",
+         `line` out, and put `take` or `until` in place of any `..`",
     )
 }
 
@@ -81,10 +82,27 @@ pub(super) fn text_as_length(promised: u128, message: &[u8]) -> Advice {
     )
 }
 
-/// For a JSON text that differs at `path`. Brackets there are an array's, whose length always counts.
-pub(super) fn further_key(path: &str, expected: &str) -> Advice {
-    (expected == "nothing" && !path.ends_with(']'))
-        .then_some("to allow further keys, write `json including { .. }`")
+/// For a mismatch of the step or arm that has this `source`.
+pub(super) fn placeholder(source: &str, mismatch: &Mismatch) -> Option<String> {
+    match &mismatch.reason {
+        Reason::Expected(literal) => placeholder_at_start(&literal.rest),
+        // A wrong length fails before the text is compared.
+        Reason::FalseLength(..) | Reason::FalseRest(..) if !source.contains("format!") => {
+            (0..source.len()).find_map(|at| placeholder_at_start(&source.as_bytes()[at..]))
+        }
+        _ => placeholder(source, &mismatch.part()?.mismatch),
+    }
+}
+
+/// For expected text, from its first difference on.
+pub(super) fn placeholder_at_start(expected: &[u8]) -> Option<String> {
+    let (inside, _) = expected.strip_prefix(b"{")?.utf8_chunks().next()?.valid().split_once('}')?;
+    let (name, format) = inside.split_once(':').unwrap_or((inside, ""));
+    let is_name: bool =
+        name.starts_with(|c: char| !c.is_numeric()) && name.chars().all(|c| c.is_alphanumeric() || c == '_');
+    (is_name && format.chars().all(|c| c.is_ascii_digit() || "<^>#.?xX".contains(c))).then(|| {
+        format!("nothing is interpolated into a string; if `{name}` is a variable, put the string in `format!(..)`")
+    })
 }
 
 /// For a `line` that ended before its content did. Both arguments begin at the first difference.
@@ -111,31 +129,16 @@ pub(super) fn text_for_hex(expected: &[u8], received: &[u8]) -> Advice {
 
 /// For an integer that should have been `wanted`, with the bytes from its start on.
 pub(super) fn other_byte_order(format: Int, wanted: i128, received: &[u8]) -> Option<String> {
-    let Int::Fixed { size, signed, big_endian } = format else { return None };
-    let swapped: &[u8] =
-        if big_endian { &wanted.to_le_bytes()[..size] } else { &wanted.to_be_bytes()[16 - size..] };
-    let other = Int::Fixed { size, signed, big_endian: !big_endian };
-    received.starts_with(swapped).then(|| format!("the byte order differs: `{other}` would match"))
-}
-
-/// For a length field that should have said `length`, with the bytes from its start on.
-pub(super) fn length_in_other_order(length: usize, said: i128, received: &[u8]) -> Advice {
-    let (said, length) = (said.to_le_bytes(), (length as i128).to_le_bytes());
-    let is_swapped = |size: usize| {
-        let rest_is_zero: bool = said[size..].iter().chain(&length[size..]).all(|&byte| byte == 0);
-        rest_is_zero
-            && said[..size].iter().rev().eq(&length[..size])
-            && (received.starts_with(&said[..size]) || received.starts_with(&length[..size]))
-    };
-    [2, 3, 4, 8].into_iter().any(is_swapped).then_some(
-        "the byte order differs: the length would match with `le` in place of `be`, or the other way round",
-    )
+    let (other, value) = format.read_swapped(received)?;
+    (value == wanted).then(|| format!("the byte order differs: `{other}` would match"))
 }
 
 /// For a `..` outside a frame, with the last bytes that it has matched.
 pub(super) fn waits_for_eof(message: &[u8]) -> Advice {
-    Some(match message.last()? {
-        b'\n' => "outside a frame, `..` waits for EOF; for the rest of a line, write `line [\"text\", ..]`",
+    Some(match message.split_last()? {
+        (b'\n', line) if !line.contains(&b'\n') => {
+            "outside a frame, `..` waits for EOF; for the rest of a line, write `line [\"text\", ..]`"
+        }
         _ => {
             "outside a frame, `..` waits for EOF; if the client stays connected, use `take`, `until` or a \
              frame"

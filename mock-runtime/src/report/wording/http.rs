@@ -1,8 +1,10 @@
 //! Words what is wrong with an HTTP request or response.
 
 use super::cause::Advice;
+use crate::report::description::{Description, Detail};
 use crate::text::{excerpt, is_text};
-use crate::wire::http::{Flaw, LONGEST, Limit, MOST_HEADERS, Misfit, Part, Stage};
+use crate::wire::http::{Flaw, LONGEST, Limit, MOST_HEADERS, Misfit, Part, Stage, includes};
+use crate::wire::{Difference, Reason};
 
 /// The columns that a line of a request may take.
 const LINE_WIDTH: usize = 200;
@@ -104,6 +106,37 @@ fn plain(bytes: &[u8]) -> String {
     String::from_utf8_lossy(shown).replace("\r\n", "\n").trim_end_matches('\n').to_owned() + more
 }
 
+/// Fits what is said of a difference in one part to a report that also shows the request.
+pub(super) fn refine(mut text: Description, part: &Part, difference: &Difference) -> Description {
+    // Decoded bytes are not in the request.
+    if difference.mismatch.part().is_none() {
+        text.details.retain(|detail| !matches!(detail, Detail::Message(_)));
+    }
+    text.suspect(query_in_first_line(difference).filter(|_| matches!(part, Part::FirstLine)))
+}
+
+/// For a first line that would match if its query were compared by key.
+fn query_in_first_line(Difference { mismatch, bytes, base }: &Difference) -> Advice {
+    let mark: usize = memchr::memchr(b'?', bytes)?;
+    let rest: &[u8] = match &mismatch.reason {
+        Reason::Expected(literal) => &literal.rest,
+        Reason::Surplus | Reason::Regex => &[],
+        _ => return None,
+    };
+    let expected: Vec<u8> = [bytes[..mismatch.at - base].get(mark..)?, rest].concat();
+    match &expected[..] {
+        [] => Some(
+            "the query counts as part of the first line; after the path, add `query { }` to allow any, or \
+             `query { \"key\": \"value\" }` to check one",
+        ),
+        [b'?', query @ ..] if includes(&bytes[mark + 1..], query) => Some(
+            "the query differs only in order, encoding or further keys; end the first line before its `?`, and \
+             add `query { \"key\": \"value\" }` with each key that matters",
+        ),
+        _ => None,
+    }
+}
+
 /// For a message of which more was needed.
 pub(super) fn awaits_continue(message: &[u8]) -> Advice {
     let mut lines = message.trim_ascii_start().split_inclusive(|&byte| byte == b'\n');
@@ -116,7 +149,7 @@ pub(super) fn awaits_continue(message: &[u8]) -> Advice {
     let has_asked: bool = lines.clone().any(is_asking);
     let ends_with_head: bool = lines.any(is_empty) && lines.next().is_none();
     (has_asked && ends_with_head).then_some(
-        "the client waits for `100 Continue` before it sends the body: write `recv http head ..;` and \
-         `send http 100;`, and then receive the body",
+        "the client waits for `100 Continue` before it sends the body: put `head` after `http`, answer with \
+         `send http 100;`, and then receive the body in a step of its own, such as `recv take (length);`",
     )
 }

@@ -2,22 +2,29 @@
 
 mod cause;
 mod counts;
+mod guard;
 #[cfg(feature = "http")]
 mod http;
+#[cfg(feature = "json")]
+mod json;
 mod message;
+mod steps;
 mod time;
+#[cfg(feature = "__tls")]
+mod tls;
 mod values;
+mod waiting;
 #[cfg(feature = "ws")]
 mod ws;
 
 use std::io;
 
 use super::description::FailureKind::{
-    self, BufferLimit, ClientClosed, Code, Io, Mismatch, MissingConnection, MissingMessage, Timeout, Tls,
+    self, BufferLimit, ClientClosed, Code, Io, Mismatch, MissingConnection, MissingMessage, Timeout,
     UnexpectedConnection, UnexpectedData,
 };
 use super::description::{Description, Detail};
-use super::problem::{Awaited, End, Message, Misuse, Note, Place, Problem, Refusal, Surroundings, Syscall};
+use super::problem::{Awaited, End, Misuse, Note, Place, Problem, Surroundings, Syscall};
 use super::transcript::Transcript;
 use crate::platform::is_out_of_descriptors;
 use crate::program::Site;
@@ -41,16 +48,27 @@ pub(super) fn describe(
         let total = total.map_or(String::new(), |total| format!(" of {total}"));
         text.headline = format!("connection {}{total} {}", index + 1, text.headline);
     }
+    if let Some(advice) = steps::mistake(problem, place, transcript) {
+        text.advice = vec![advice];
+    }
+    if let (Problem::Mismatch(_, mismatch), Some(site)) = (problem, place.site) {
+        text = text.suspect(cause::placeholder(site.text, mismatch).as_deref());
+    }
     match text.kind {
         // A lenient step may have matched the start of a ClientHello, and left the failure to the next.
         Mismatch | UnexpectedData => {
             let last_message = connection.and_then(|index| transcript.last_plain_message(index));
             text.suspect(last_message.and_then(cause::client_hello))
         }
-        ClientClosed if place.begins_round && is_between_messages(problem) => text.help(
-            "a `loop` needs each round that it begins; for messages until the client closes, write \
-             `serve { PATTERN => { steps } }`",
-        ),
+        #[cfg(feature = "__tls")]
+        ClientClosed
+            if matches!(
+                problem,
+                Problem::Closed(_, Awaited::Pattern(..) | Awaited::Choice(..) | Awaited::Parser(_))
+            ) =>
+        {
+            text.suspect(connection.and_then(|index| tls::closed_after_handshake(index, transcript)))
+        }
         UnexpectedConnection if matches!(problem, Problem::ExtraConnection(_)) => {
             let ended = |index: &usize| !around.unfinished.contains(index);
             text.advice.splice(..0, transcript.closed_by_server().filter(ended).map(reconnected));
@@ -64,18 +82,10 @@ pub(super) fn describe(
     }
 }
 
-fn is_between_messages(problem: &Problem) -> bool {
-    matches!(
-        problem,
-        Problem::Closed(_, Awaited::Pattern(Message(bytes, 0), _) | Awaited::Choice(Message(bytes, 0), _))
-            if bytes.is_empty()
-    )
-}
-
 fn shadowed(arm: &Site) -> String {
     format!(
         "the standing arm {} took a message that this step would have matched; standing arms come first, so \
-         make that one more exact, or put `always {{}}` before this step",
+         make that one more exact, or put `always {{}}` before this step and the standing arms again after it",
         counts::arm(arm)
     )
 }
@@ -113,7 +123,7 @@ fn on_its_own(problem: &Problem, max_buffer: usize) -> Description {
     };
     match problem {
         Problem::Mismatch(message, mismatch) => message::mismatch(message, mismatch),
-        Problem::FalseGuard(message, names, captures) => message::false_guard(message, names, captures),
+        Problem::FalseGuard(message, guarded) => guard::false_guard(message, guarded),
         Problem::Rejected(message, error) => {
             let text = new(Mismatch, "sent bytes that the parser rejects").fact("error", error);
             message::show_and_suspect(text, message)
@@ -126,13 +136,14 @@ fn on_its_own(problem: &Problem, max_buffer: usize) -> Description {
                 message,
             )
         }
-        Problem::NoArmFits(arms) => message::awaited(new(Mismatch, "sent bytes that fit no arm"), arms),
+        Problem::NoArmFits(arms) => waiting::awaited(new(Mismatch, "sent bytes that fit no arm"), arms),
         Problem::TooLong(message, promised, arm) => message::too_long(message, max_buffer, *promised, *arm),
         Problem::Unexpected(message, instead) => message::unexpected(message, *instead),
         Problem::Reused(problem, block) => {
             let advice: String = format!(
                 "these bytes fit the next block, on line {}, so the client reused its connection: put both \
-                 exchanges in one `conn`, or use `conn * 1.. {{ serve {{ .. }} }}` to allow either",
+                 exchanges in one `conn`, or to allow either, make each an arm with `times 1` in \
+                 `conn * 1.. {{ serve in order {{ arms }} }}`",
                 block.line
             );
             Description { advice: vec![advice], ..on_its_own(problem, max_buffer) }
@@ -140,10 +151,10 @@ fn on_its_own(problem: &Problem, max_buffer: usize) -> Description {
         Problem::Closed(_, Awaited::End(_)) => new(ClientClosed, "closed without close_notify"),
         Problem::Closed(end, awaited) => {
             let how = if *end == End::Clean { "closed" } else { "was reset or closed uncleanly" };
-            message::awaited(new(ClientClosed, &format!("{how} where bytes were expected")), awaited)
+            waiting::awaited(new(ClientClosed, &format!("{how} where bytes were expected")), awaited)
         }
         Problem::ClosedBeforeBreak(arms) => {
-            message::awaited(new(ClientClosed, "closed before this `serve` reached its `break`"), arms)
+            waiting::awaited(new(ClientClosed, "closed before this `serve` reached its `break`"), arms)
         }
         Problem::ClosedUncleanly(true) => new(ClientClosed, "closed uncleanly: without close_notify"),
         Problem::ClosedUncleanly(false) => {
@@ -159,7 +170,7 @@ fn on_its_own(problem: &Problem, max_buffer: usize) -> Description {
         Problem::ExtraConnection(allowed) => {
             let headline = format!("is one too many: the blocks allow {}", count(*allowed, "connection"));
             new(UnexpectedConnection, &headline).help(
-                "add a `conn` block for it; for a pool, end with a range such as `conn * 1..=4 { .. }`; to \
+                "add a `conn` block for it; for a pool, give the last block a range, as in `conn * 1..=4`; to \
                  turn it away, end with `refuse;`",
             )
         }
@@ -198,25 +209,9 @@ fn on_its_own(problem: &Problem, max_buffer: usize) -> Description {
         Problem::BadBlockCount(value) => bad_count("a block", value),
         Problem::BadArmCount(value) => bad_count("an arm", value),
         Problem::MissingMessage(arms, wait) => counts::missing_message(arms, wait.as_deref()),
-        Problem::Tls(refusal) => tls(refusal),
+        #[cfg(feature = "__tls")]
+        Problem::Tls(refusal) => tls::refusal(refusal),
         Problem::Io(call, error) => system_error(call, error),
-    }
-}
-
-fn tls(refusal: &Refusal) -> Description {
-    let new = |headline: &str| Description::new(Tls, headline);
-    match refusal {
-        Refusal::Silence => new("closed without sending a TLS ClientHello"),
-        Refusal::PlainText(text) => new("sent plain text where a TLS ClientHello was expected")
-            .with(message::show(text))
-            .help("turn the client's TLS on, or receive these bytes before `starttls`"),
-        Refusal::BeforeHello(error) => new("sent no valid TLS ClientHello").fact("error", &error.to_string()),
-        Refusal::AfterHello(error) => new("failed the TLS handshake").fact("error", &error.to_string()).help(
-            "the client must trust `tls::ca_pem()` and ask for a name that the certificate covers; if it \
-             should refuse, write `starttls rejected;`",
-        ),
-        Refusal::NotRejected => new("completed a TLS handshake that should have been rejected"),
-        Refusal::Broken(error) => new("broke its TLS session").fact("error", &error.to_string()),
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::message;
+use super::waiting;
 use crate::limits::{Expiry, Limit};
 use crate::program::{Barrier, Block};
 use crate::report::description::{Description, Detail, FailureKind};
@@ -15,8 +15,8 @@ const WITHIN_ALONE: &str =
     "`within` takes the place of `timeout =` and `MOCK_SERVER_TIMEOUT`, so only its own time counts";
 const DO_NOT_BLOCK: &str =
     "Rust that blocks stops every connection: `.await` instead, or use the steps `sleep` and `wait`";
-const END_LOOP: &str =
-    "stop the client before the verdict, end the loop with `break`, or give it a deadline with `within`";
+const END_LOOP: &str = "stop the client before the verdict, end the loop with `break`, or give it a deadline with `within` \
+     and an empty `else {}`";
 
 pub(super) fn timed_out(Expiry(limit, time): Expiry, awaited: &Awaited) -> Description {
     let doing = match awaited {
@@ -30,7 +30,7 @@ pub(super) fn timed_out(Expiry(limit, time): Expiry, awaited: &Awaited) -> Descr
         Awaited::Handshake => "in the TLS handshake",
         _ => "waiting for bytes from the client",
     };
-    let new = |headline: String| message::awaited(Description::new(FailureKind::Timeout, &headline), awaited);
+    let new = |headline: String| waiting::awaited(Description::new(FailureKind::Timeout, &headline), awaited);
     let (headline, advice): (String, Option<&str>) = match limit {
         Limit::Within(line) => {
             let headline = format!("missed the deadline of `within {time:?}` on line {line}, {doing}");

@@ -82,7 +82,7 @@ pub(super) fn need(need: &Need) -> String {
         Need::Int(format) => format!("a whole `{format}`"),
         Need::Length(kind) => format!("the length of a {}", frame(*kind)),
         Need::RestOfLine => "the rest of a line, up to its LF".into(),
-        Need::RestOfFrame(length) => format!("the rest of a frame whose length says {length} bytes"),
+        Need::RestOfFrame(length, _) => format!("the rest of a frame whose length says {length} bytes"),
         Need::Delimiter(delimiter, _) => format!("the delimiter {}", excerpt(delimiter, 40)),
         Need::Eof => "the end of the stream".into(),
         Need::Parser => "a whole message for the parser".into(),
@@ -135,9 +135,9 @@ pub(super) fn flaw(reason: &Reason) -> String {
         Reason::JsonTooDeep(most) => {
             format!("this nests more than {most} deep, which is the limit of `json`")
         }
-        Reason::Expected(_) | Reason::Surplus | Reason::Json { .. } | Reason::Decoded(_) => {
-            "the bytes differ".into()
-        }
+        #[cfg(feature = "json")]
+        Reason::Json(_) => "the values differ".into(),
+        Reason::Expected(_) | Reason::Surplus | Reason::Decoded(_) => "the bytes differ".into(),
     }
 }
 

@@ -93,9 +93,15 @@ pub(super) fn suspect(flaw: &Flaw, start: &[u8]) -> Option<&'static str> {
             "this looks like the opening handshake: put `recv http \"GET /path\";` and `send ws accept;` \
              before the first message",
         ),
-        Flaw::OtherKind { received: Opcode::Ping | Opcode::Pong, .. } => Some(
-            "nothing is answered or skipped by itself: give pings an arm, such as \
-             `data @ ws ping => { send ws pong (data); }`, and pongs one such as `ws pong;`",
+        // An arm of `recv { }` would take the ping in place of the message.
+        Flaw::OtherKind { received: Opcode::Ping, .. } => Some(
+            "nothing is answered or skipped by itself; to answer pings from here on, put \
+             `always { data @ ws ping => { send ws pong (data); } }` before this step, or add that arm to the \
+             `always` in force",
+        ),
+        Flaw::OtherKind { received: Opcode::Pong, .. } => Some(
+            "nothing is answered or skipped by itself; to skip pongs from here on, put `always { ws pong; }` \
+             before this step, or add that arm to the `always` in force",
         ),
         _ => None,
     }
@@ -114,10 +120,15 @@ pub(super) fn unmask(text: &mut Description, problem: &Problem, connection: usiz
     let Some(Message(bytes, 0)) = pending(problem).filter(|_| has_frames()) else { return };
     let Some(messages) = spelled(bytes, CONTENT_WIDTH, MOST_MESSAGES, unfinished) else { return };
     let is_raw = |detail: &Detail| matches!(detail, Detail::Comparison(raw) if raw.expected.is_none());
-    match (problem, text.details.iter().position(is_raw)) {
-        (Problem::Mismatch(..), _) => text.details.push(Detail::Fact("message", messages)),
-        (_, Some(position)) => text.details[position] = Detail::Fact("received", messages),
-        _ => {}
+    let is_explained: bool = matches!(problem, Problem::Mismatch(..))
+        || matches!(text.details.first(), Some(Detail::Fact("closest", _)));
+    if is_explained {
+        text.details.retain(|detail| !matches!(detail, Detail::Message(_)));
+        let first_arm: Option<usize> =
+            text.details.iter().position(|detail| matches!(detail, Detail::Arm(..)));
+        text.details.insert(first_arm.unwrap_or(text.details.len()), Detail::Fact("message", messages));
+    } else if let Some(position) = text.details.iter().position(is_raw) {
+        text.details[position] = Detail::Fact("received", messages);
     }
 }
 

@@ -1,6 +1,5 @@
 //! Datagrams, sorted by their senders into connections.
 
-mod drops;
 mod line;
 mod peer;
 mod port;

@@ -8,7 +8,6 @@ use std::task::{Context, Poll, Waker};
 use socket2::{SockRef, Type};
 use tokio::io::Interest;
 
-use super::drops::count_drops;
 use super::peer::Peer;
 use super::sorter::Sorter;
 use crate::platform::is_about_earlier_datagram;
@@ -16,6 +15,7 @@ use crate::sync::lock;
 use crate::text::count;
 use crate::transport::carrier::{Carrier, Listener};
 use crate::transport::overlap::forbid_overlap;
+use crate::transport::tables::count_drops;
 
 /// What the server asks the system for, so that it seldom drops a datagram.
 const BUFFER_SIZE: usize = 8 << 20;

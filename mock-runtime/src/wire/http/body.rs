@@ -6,10 +6,10 @@ use super::framing::Framing;
 use super::part::{blame, view_of};
 use super::syntax::flawed;
 use crate::wire::extension::Scope;
-use crate::wire::frame;
-use crate::wire::outcome::{Difference, Halt, Mismatch, Reason, Sizes, View};
+use crate::wire::outcome::{Difference, Halt, Mismatch, Reason, SHOWN, Sizes, View};
 use crate::wire::sequence::Sequence;
 use crate::wire::term::{Term, size_bounds};
+use crate::wire::{frame, leaf};
 
 pub(super) struct Body {
     start: usize,
@@ -46,6 +46,9 @@ impl Body {
             _ => 0,
         };
         if length < sizes.0 as u128 || (length > sizes.1 as u128 && sizes.1 != usize::MAX) {
+            let arrived: &[u8] = view.from(start);
+            let content: &[u8] = &arrived[..length.min(arrived.len() as u128) as usize];
+            blame(deep_difference(terms, content, scope), Part::Body, start)?;
             return Err(false_length(Some(length as i128), sizes, start));
         }
         let end: usize = frame::extent(0, start, length, 0, view)?.end;
@@ -101,7 +104,19 @@ impl Source {
     }
 }
 
+/// Two lengths do not show where two long texts part, so that is named if it has come.
+fn deep_difference(terms: &[Term], content: &[u8], scope: &Scope<'_>) -> Option<Difference> {
+    let [Term::Bytes(data)] = terms else { return None };
+    let view: View<'_> = View::whole(content, content.len());
+    let Err(Halt::Mismatch(mismatch)) = leaf::literal(data.get(scope.args), PartialEq::eq, 0, &mut 0, &view)
+    else {
+        return None;
+    };
+    (mismatch.at >= SHOWN || content[..mismatch.at].contains(&b'\n'))
+        .then(|| Difference::new(mismatch, content))
+}
+
 fn false_length(said: Option<i128>, sizes: Sizes, start: usize) -> Halt {
-    let mismatch = Box::new(Mismatch { at: 0, reason: Reason::FalseLength(said, sizes), frames: Vec::new() });
+    let mismatch = Mismatch::new(0, Reason::FalseLength(said, sizes));
     flawed(start, Flaw::Differs(Part::Body, Difference::new(mismatch, &[])))
 }

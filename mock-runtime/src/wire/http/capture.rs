@@ -8,6 +8,7 @@ use http::{HeaderName, HeaderValue, Method, Request, Uri, Version};
 use super::fields::Field;
 use super::first_line::FirstLine;
 use super::flaw::LONGEST;
+use crate::text::excerpt;
 use crate::wire::arg::Value;
 use crate::wire::capture::Capture;
 
@@ -62,6 +63,10 @@ impl Value for Received {}
 
 impl fmt::Display for Received {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} {}", self.0.method(), self.0.uri())
+        write!(f, "{} {}", self.0.method(), self.0.uri())?;
+        if !self.0.body().is_empty() {
+            write!(f, ", body {}", excerpt(self.0.body(), 300))?;
+        }
+        write!(f, ", headers {:?}", self.0.headers())
     }
 }

@@ -31,6 +31,13 @@ pub(super) fn check(
     Ok(())
 }
 
+/// Whether `encoded` has each key and value that `part` has.
+pub(crate) fn includes(encoded: &[u8], part: &[u8]) -> bool {
+    pairs(part).all(|(key, value)| {
+        pairs(encoded).any(|other| decoded(other.0) == decoded(key) && decoded(other.1) == decoded(value))
+    })
+}
+
 /// A key with no `=` has an empty value.
 fn pairs(encoded: &[u8]) -> impl Iterator<Item = (&[u8], &[u8])> {
     encoded.split(|&byte| byte == b'&').filter(|pair| !pair.is_empty()).map(|pair| {

@@ -18,6 +18,7 @@ mod response;
 mod syntax;
 
 pub(crate) use flaw::{Flaw, LONGEST, Limit, MOST_HEADERS, Misfit, Part, Stage};
+pub(crate) use form::includes;
 pub(super) use head::{Headers, names, write_head};
 pub use request::Request;
 pub use response::Response;

@@ -12,7 +12,8 @@ use std::sync::Arc;
 use serde_core::ser::{Error, Serialize, Serializer};
 use serde_json::Value;
 
-use self::compare::{Difference, difference};
+use self::compare::differences;
+pub(crate) use self::compare::{Difference, Step, Unequal};
 use self::scanner::Scanner;
 use super::arg::{self, Arg};
 use super::capture::{Capture, Captured};
@@ -20,7 +21,7 @@ use super::extension::{Extension, Found, Scope, Search};
 use super::filler::Filler;
 use super::outcome::{Halt, Need, Reason, Sizes, View};
 use super::term::Term;
-use crate::text::{excerpt, is_json_space, printable};
+use crate::text::{excerpt, is_json_space};
 
 impl arg::Value for Value {}
 
@@ -96,15 +97,15 @@ impl Search for Text {
         }
         let scanner = self.scanner.get_or_insert_with(|| Scanner::new(self.fills_frame));
         let end = self.begin + scanner.advance(self.begin, view)?;
-        let value = syntax::parse(self.begin, view.between(self.begin, end))?;
-        match expected.and_then(|expected| difference(Some(expected), Some(&value), self.term.including)) {
-            None => Ok((Some(Captured::Value(Arc::new(value))), end)),
-            Some(Difference { path, expected, received }) => {
-                // The keys in the path may be the client's.
-                let path = printable(&format!("${path}"), 200);
-                Err(Halt::mismatch(self.start, Reason::Json { path, expected, received }))
-            }
+        let value: Arc<Value> = Arc::new(syntax::parse(self.begin, view.between(self.begin, end))?);
+        let further_keys: bool = self.term.including;
+        if let Some(Arg::Value(expected)) = self.term.value.map(|index| &scope.args[index])
+            && !differences(as_json(&**expected), &value, further_keys, 1).is_empty()
+        {
+            let unequal = Unequal { expected: expected.clone(), received: value, further_keys };
+            return Err(Halt::mismatch(self.start, Reason::Json(unequal)));
         }
+        Ok((Some(Captured::Value(value)), end))
     }
 
     fn need(&self) -> Need {

@@ -53,7 +53,7 @@ impl Incoming {
             && let Err(error) = str::from_utf8(content)
         {
             let reason: Reason = Reason::Ws(Flaw::Forbidden(Forbidden::NotUtf8));
-            let mismatch = Box::new(Mismatch { at: error.valid_up_to(), reason, frames: Vec::new() });
+            let mismatch = Mismatch::new(error.valid_up_to(), reason);
             return Err(flawed(at, Flaw::Differs(opcode, Difference::new(mismatch, content))));
         }
         if opcode != self.opcode {
