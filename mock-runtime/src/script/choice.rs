@@ -215,7 +215,9 @@ impl<'a> Choice<'a> {
         }
         let between_messages: bool = !has_input && self.serves();
         let hopeless: bool = ended.is_some() && self.listens();
-        let (mut waiting, mut otherwise) = (between_messages && !hopeless, None);
+        let after: Option<Instant> = self.after.map(|(_, due)| due);
+        let mut waiting: bool = between_messages && !hopeless;
+        let mut otherwise: Option<usize> = None;
         for (index, arm) in self.arms.iter().enumerate() {
             let state: ArmState = match (&mut self.candidates[index], &arm.trigger) {
                 (Candidate::Out(_), _) => continue,
@@ -241,7 +243,7 @@ impl<'a> Choice<'a> {
                 (_, Trigger::Eof(true)) if ended == Some(End::Unclean) => ArmState::ClosedUncleanly,
                 (_, Trigger::Eof(_)) if ended.is_some() => return Ok(Decision::Take(index, 0)),
                 (Candidate::Signal(wait), _)
-                    if hopeless && reporter.take_signal(wait, Waker::noop(), None).is_ready() =>
+                    if hopeless && reporter.take_signal(wait, Waker::noop(), after).is_ready() =>
                 {
                     return Ok(Decision::Take(index, 0));
                 }

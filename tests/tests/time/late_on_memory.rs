@@ -214,3 +214,16 @@ async fn a_range_that_was_overdue_in_one_wait_takes_a_connection_made_before_the
     let (outcome, ()) = tokio::join!(biased; verdict(server), advance(ms(5000)));
     assert_eq!(outcome, Ok(()));
 }
+
+#[tokio::test(start_paused = true)]
+async fn a_signal_that_came_after_an_after_arm_was_due_does_not_overtake_a_close() {
+    let server = mock_server! {
+        transport = memory;
+        conn { sleep 400ms; serve { after 50ms => {} wait "s" => { sleep 400ms; } } }
+    };
+    drop(say(&server, "").await);
+    sleep(ms(10)).await;
+    advance(ms(990)).await;
+    server.signal("s");
+    assert_eq!(timed_verdict(server).await, (Ok(()), 0));
+}
