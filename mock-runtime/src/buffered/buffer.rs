@@ -35,7 +35,8 @@ impl Buffer {
 
     /// Space for the next read, of at least this size.
     pub(super) fn room(&mut self, least: usize) -> &mut [u8] {
-        let (size, live) = (least.max(self.read_size).max(FIRST_READ), self.end - self.start);
+        let size: usize = least.max(self.read_size).max(FIRST_READ);
+        let live: usize = self.end - self.start;
         if live == 0 || self.end + size > self.bytes.len() {
             // Moving only what fits twice over keeps the total cost linear.
             if live * 2 + size > self.bytes.len() {

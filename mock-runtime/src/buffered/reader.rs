@@ -313,7 +313,8 @@ impl Reader {
 
     fn commit(&mut self, count: usize) {
         self.buffer.commit(count);
-        let (pending, received) = (self.buffer.pending(), self.received());
+        let pending: &[u8] = self.buffer.pending();
+        let received: u64 = self.received();
         if received > self.recorded.0 {
             self.reporter.record(EventKind::Received, &pending[(self.recorded.0 - self.consumed) as usize..]);
             self.recorded.0 = received;

@@ -149,7 +149,9 @@ impl Control {
     /// If the server shares the test's runtime, has another thread run it for the length of a blocking call.
     fn run_by_hand(&self, signal: Option<&str>, give_up: &dyn Fn() -> bool) {
         let Engine::Task(task) = &self.engine else { return };
-        let (task, signal, caller) = (task.clone(), signal.map(str::to_owned), thread::current());
+        let task = task.clone();
+        let signal: Option<String> = signal.map(str::to_owned);
+        let caller = thread::current();
         let done = Arc::new(AtomicBool::new(false));
         let flag: Arc<AtomicBool> = done.clone();
         let work = move || {
@@ -188,7 +190,8 @@ impl Control {
 
     /// Says what the server saw, for a test that is failing for a reason of its own.
     fn leave(&self) {
-        let (shared, began) = (self.shared(), Instant::now());
+        let shared: &Arc<Shared> = self.shared();
+        let began = Instant::now();
         shared.lifecycle.note_test_panicked();
         self.block_until_stopped(&|| began.elapsed() > LAST_LOOK);
         shared.lifecycle.stop();
@@ -200,8 +203,8 @@ impl Control {
                 failure.kind() == FailureKind::ClientClosed,
             ),
             None => {
-                let (standings, transcript) =
-                    (shared.connections.standings(), shared.connections.transcript(None));
+                let standings = shared.connections.standings();
+                let transcript = shared.connections.transcript(None);
                 describe_panicked_test(shared.settings.origin, &standings, &transcript)
             }
         };

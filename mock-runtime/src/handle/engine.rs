@@ -67,7 +67,8 @@ impl Engine {
             own.shared.lifecycle.set_exit(Exit::Stopped);
         });
         let waker = Arc::<Mutex<Option<Waker>>>::default();
-        let (future, spawned) = (Mutex::new(Some(future)), Arc::downgrade(&waker));
+        let future = Mutex::new(Some(future));
+        let spawned = Arc::downgrade(&waker);
         let task = Arc::new(Task { server, runtime, future, spawned });
         let own: Arc<Task> = task.clone();
         task.runtime.spawn(poll_fn(move |cx| {
@@ -165,8 +166,10 @@ impl Task {
     pub(super) fn run_by_hand(&self, signal: Option<&str>) {
         let shared: &Shared = &self.server.shared;
         let mut slot = lock(&self.future);
-        let (woken, _entered) = (Arc::new(Woken(AtomicBool::new(true))), self.enter());
-        let (waker, mut timer) = (Waker::from(woken.clone()), Timer::default());
+        let woken = Arc::new(Woken(AtomicBool::new(true)));
+        let _entered = self.enter();
+        let waker = Waker::from(woken.clone());
+        let mut timer = Timer::default();
         while slot.is_some() && !signal.is_some_and(|name| shared.signals.is_raised(name.as_bytes())) {
             // Rust that keeps waking itself is waiting too, and the clock may be paused.
             let now = shared.clock.now();

@@ -67,7 +67,8 @@ impl Setup {
             #[cfg(feature = "__tls")]
             tls: crate::transport::tls::Tls::new(),
         };
-        let (hooks, address) = (Hooks::default(), (Ipv4Addr::LOCALHOST, 0).into());
+        let hooks = Hooks::default();
+        let address = (Ipv4Addr::LOCALHOST, 0).into();
         Self { plan, settings, hooks, address, path: None, capacity: None, deadline: None, given: Vec::new() }
     }
 

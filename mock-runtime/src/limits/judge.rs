@@ -220,10 +220,10 @@ impl Judge {
         self.will_close = false;
         let Stage::Finishing = self.stage else { return Ruling::Wait(None) };
         self.had_idle_serve |= scripts.any_idle();
-        let lacks_more: bool = port.lacks_connection || summary.unmet_error.is_some();
+        let is_incomplete: bool = port.lacks_connection || summary.unmet_error.is_some();
         let mut look: Option<Instant> = None;
-        let has_waited: bool = if self.had_idle_serve && (lacks_more || scripts.any(Role::Busy)) {
-            let allowed: Duration = grace_period(summary, lacks_more);
+        let has_waited: bool = if self.had_idle_serve && (is_incomplete || scripts.any(Role::Busy)) {
+            let allowed: Duration = grace_period(summary, is_incomplete);
             let has_run_out = |idle: &Grace| idle.used >= allowed;
             look = if has_run_out(&self.idle) { None } else { self.idle.pass(allowed, now.time) };
             // It runs on, since the busy script that has made it short may end.
@@ -285,12 +285,12 @@ impl Judge {
     }
 }
 
-/// How long the idle `serve` steps stay open while a script is busy or the server `lacks_more`.
-fn grace_period(Summary { scripts, timeout, .. }: &Summary<'_>, lacks_more: bool) -> Duration {
+/// How long the idle `serve` steps stay open while a script is busy or the server `is_incomplete`.
+fn grace_period(Summary { scripts, timeout, .. }: &Summary<'_>, is_incomplete: bool) -> Duration {
     if scripts.any(Role::IdleUnseen) && !scripts.any(Role::Idle) {
         return length_of(*timeout);
     }
-    let own: Duration = if lacks_more { length_of(*timeout) } else { Duration::MAX };
+    let own: Duration = if is_incomplete { length_of(*timeout) } else { Duration::MAX };
     let shortest: Duration = scripts.shortest_busy_timeout().map_or(own, |busy| busy.min(own));
     LONGEST_GRACE.min(shortest / GRACES_IN_TIMEOUT)
 }

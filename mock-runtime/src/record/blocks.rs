@@ -1,7 +1,7 @@
 //! Gives connections that raced one block, since a replay may accept them in any order.
 
 use super::byte::Byte;
-use super::conversation::{Conversation, Side};
+use super::conversation::{Conversation, Party};
 use super::steps::{RECV_EOF, Step};
 
 /// How many bytes of a request, past those that tell it apart, go into its arm to finish the line.
@@ -79,14 +79,14 @@ fn merge(scripts: &[Vec<Step>]) -> Option<Block> {
     if scripts.iter().all(|steps| steps == first) {
         return Some(alike(scripts.len(), first));
     }
-    let greeting: &[Step] = &first[..usize::from(matches!(first, [Step::Turn(Side::Server, _), ..]))];
+    let greeting: &[Step] = &first[..usize::from(matches!(first, [Step::Turn(Party::Server, _), ..]))];
     let mut block: Block = alike(scripts.len(), greeting);
     for steps in scripts {
         let rest: &[Step] = steps.strip_prefix(greeting)?;
         match rest {
             [Step::Idle(_)] => block.has_idle = true,
             [Step::Source(text), Step::End(_)] if text == RECV_EOF => block.has_idle = true,
-            [Step::Turn(Side::Client, request), steps @ ..] => add_role(&mut block.roles, request, steps),
+            [Step::Turn(Party::Client, request), steps @ ..] => add_role(&mut block.roles, request, steps),
             _ => return None,
         }
     }
@@ -95,7 +95,7 @@ fn merge(scripts: &[Vec<Step>]) -> Option<Block> {
     for (role, length) in block.roles.iter_mut().zip(lengths) {
         let rest: Vec<Byte> = role.request.split_off(length);
         if !rest.is_empty() {
-            role.steps.insert(0, Step::Turn(Side::Client, rest));
+            role.steps.insert(0, Step::Turn(Party::Client, rest));
         }
         // Otherwise the `serve` that idle connections need would give this one a second role.
         if block.has_idle && !matches!(role.steps.last(), Some(Step::End(_))) {

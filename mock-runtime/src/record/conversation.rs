@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Side {
+pub(super) enum Party {
     Client,
     Server,
 }
@@ -21,8 +21,8 @@ pub(super) enum Event {
 }
 
 pub(super) struct Conversation {
-    events: Vec<(Side, Event)>,
-    /// Indexed by [`Side`].
+    events: Vec<(Party, Event)>,
+    /// Indexed by [`Party`].
     streams: [Vec<u8>; 2],
     last_event: Instant,
     longest_wait: Duration,
@@ -70,23 +70,23 @@ impl Conversation {
 
     /// Whether the server spoke first, and began with these bytes.
     pub(super) fn greets_with(&self, bytes: &[u8]) -> bool {
-        matches!(self.events[..], [(Side::Server, Event::Said(_)), ..])
-            && self.stream(Side::Server).starts_with(bytes)
+        matches!(self.events[..], [(Party::Server, Event::Said(_)), ..])
+            && self.stream(Party::Server).starts_with(bytes)
     }
 
-    pub(super) fn events(&self) -> &[(Side, Event)] {
+    pub(super) fn events(&self) -> &[(Party, Event)] {
         &self.events
     }
 
     /// All that a side said.
-    pub(super) fn stream(&self, side: Side) -> &[u8] {
+    pub(super) fn stream(&self, side: Party) -> &[u8] {
         &self.streams[side as usize]
     }
 
     /// Where each of a side's turns begins in its stream.
-    pub(super) fn turn_starts(&self, side: Side) -> Vec<usize> {
+    pub(super) fn turn_starts(&self, side: Party) -> Vec<usize> {
         let mut end: usize = 0;
-        let start = |&(speaker, event): &(Side, Event)| match event {
+        let start = |&(speaker, event): &(Party, Event)| match event {
             Event::Said(length) if speaker == side => {
                 end += length;
                 Some(end - length)
@@ -101,7 +101,7 @@ impl Conversation {
         self.longest_wait
     }
 
-    pub(super) fn add_bytes(&mut self, side: Side, bytes: &[u8]) {
+    pub(super) fn add_bytes(&mut self, side: Party, bytes: &[u8]) {
         self.streams[side as usize].extend_from_slice(bytes);
         let mut length: usize = bytes.len();
         if let Some(&(speaker, Event::Said(earlier))) = self.events.last()
@@ -113,9 +113,9 @@ impl Conversation {
         self.add(side, Event::Said(length));
     }
 
-    pub(super) fn add(&mut self, side: Side, event: Event) {
+    pub(super) fn add(&mut self, side: Party, event: Event) {
         let previous: Instant = std::mem::replace(&mut self.last_event, Instant::now());
-        if side == Side::Client {
+        if side == Party::Client {
             self.longest_wait = self.longest_wait.max(previous.elapsed());
         }
         self.events.push((side, event));
@@ -125,12 +125,12 @@ impl Conversation {
     /// the next bytes only once it has the push.
     pub(super) fn add_cause(&mut self, connection: usize, number: usize) {
         // In the order of connections, so that a recording does not depend on whom the server told first.
-        let goes_before = |&(side, event): &(Side, Event)| match event {
-            Event::Said(_) => side == Side::Client,
+        let goes_before = |&(side, event): &(Party, Event)| match event {
+            Event::Said(_) => side == Party::Client,
             Event::Caused(other, _) => other <= connection,
             _ => false,
         };
         let position: usize = self.events.iter().rposition(goes_before).map_or(0, |before| before + 1);
-        self.events.insert(position, (Side::Client, Event::Caused(connection, number)));
+        self.events.insert(position, (Party::Client, Event::Caused(connection, number)));
     }
 }

@@ -25,7 +25,8 @@ pub(super) fn string(text: &str) -> String {
 /// Rows of hex, with strings for the text among them.
 pub(super) fn binary(bytes: &[u8]) -> Vec<String> {
     let mut literals: Vec<String> = Vec::new();
-    let (mut spelled, mut chunk_start): (usize, usize) = (0, 0);
+    let mut spelled: usize = 0;
+    let mut chunk_start: usize = 0;
     for chunk in bytes.utf8_chunks() {
         let mut start: usize = chunk_start;
         for piece in chunk.valid().split_inclusive(|c| !is_readable(c)) {

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::io::{self, ErrorKind};
 
-use super::conversation::{Conversation, Event, Side};
+use super::conversation::{Conversation, Event, Party};
 use super::error::failure;
 use super::pushes::Pushes;
 use super::tls::has_handshake;
@@ -60,7 +60,7 @@ impl Log {
     /// A client reset before it was accepted. It would still take a block of the script, so it gets one.
     pub(super) fn reset_unaccepted(&mut self) {
         let connection: usize = self.begin();
-        self.note_end(connection, Side::Client, Event::Reset);
+        self.note_end(connection, Party::Client, Event::Reset);
         self.end(connection);
     }
 
@@ -68,7 +68,7 @@ impl Log {
         self.error.get_or_insert_with(|| failure(kind, cause));
     }
 
-    pub(super) fn note_bytes(&mut self, connection: usize, side: Side, bytes: &[u8]) {
+    pub(super) fn note_bytes(&mut self, connection: usize, side: Party, bytes: &[u8]) {
         self.activity += 1;
         self.size = self.size.saturating_add(bytes.len());
         if self.size > SIZE_LIMIT {
@@ -80,11 +80,11 @@ impl Log {
         if self.error.is_some() {
             return;
         }
-        if side == Side::Server {
+        if side == Party::Server {
             self.conversations[connection].note_touched(self.activity);
         }
         // What the first connection got first is this one's greeting too, whatever request came in between.
-        if side == Side::Server
+        if side == Party::Server
             && self.conversations[connection].events().is_empty()
             && self.conversations[..connection].first().is_some_and(|first| first.greets_with(bytes))
         {
@@ -108,9 +108,9 @@ impl Log {
         self.pushes.forget_request();
     }
 
-    pub(super) fn note_end(&mut self, connection: usize, side: Side, end: Event) {
+    pub(super) fn note_end(&mut self, connection: usize, side: Party, end: Event) {
         self.activity += 1;
-        if self.conversations[connection].stream(Side::Client).is_empty() {
+        if self.conversations[connection].stream(Party::Client).is_empty() {
             // A client may close and connect again at once, and the accept is then seen first.
             self.conversations[connection].end_quiet(self.arrivals.front().copied().unwrap_or(self.activity));
         }
@@ -124,7 +124,7 @@ impl Log {
 
     pub(super) fn pending(&self) -> Pending {
         let is_closing =
-            |&open: &usize| self.conversations[open].events().contains(&(Side::Client, Event::Closed));
+            |&open: &usize| self.conversations[open].events().contains(&(Party::Client, Event::Closed));
         match self.open[..] {
             _ if self.error.is_some() => Pending::Failure,
             [] => Pending::Nothing,

@@ -3,7 +3,7 @@
 //! A push is tied only to a request that had already passed the proxy. The client cannot have needed
 //! the push to make that request, so waiting for it in a replay cannot deadlock.
 
-use super::conversation::Side;
+use super::conversation::Party;
 
 /// The most that is read at once. What follows a read of this size is the rest of the same message.
 pub(super) const READ_SIZE: usize = 32 * 1024;
@@ -31,20 +31,20 @@ impl Pushes {
     }
 
     /// Notes a read. If it begins a push, gives the connection of the request and the push's number.
-    pub(super) fn note(&mut self, index: usize, side: Side, length: usize) -> Option<(usize, usize)> {
-        if side == Side::Client {
+    pub(super) fn note(&mut self, index: usize, side: Party, length: usize) -> Option<(usize, usize)> {
+        if side == Party::Client {
             (self.requests, self.requester) = (self.requests + 1, Some(index));
         }
         let connection: &mut Connection = &mut self.connections[index];
-        let is_unasked: bool = side == Side::Server && !connection.expects_bytes;
+        let is_unasked: bool = side == Party::Server && !connection.expects_bytes;
         let cause: Option<usize> =
             self.requester.filter(|_| is_unasked && connection.requests_seen < self.requests);
         connection.requests_seen = self.requests;
         connection.pushes += usize::from(cause.is_some());
         connection.expects_bytes = match side {
             // A subscriber may only be acknowledging a push, which asks for nothing.
-            Side::Client => connection.pushes == 0,
-            Side::Server => length == READ_SIZE,
+            Party::Client => connection.pushes == 0,
+            Party::Server => length == READ_SIZE,
         };
         cause.map(|requester| (requester, connection.pushes))
     }

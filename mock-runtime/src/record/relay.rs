@@ -13,7 +13,7 @@ use socket2::SockRef;
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 use tokio::net::TcpStream;
 
-use super::conversation::{Event, Side};
+use super::conversation::{Event, Party};
 use super::log::Log;
 use super::pushes::READ_SIZE;
 use crate::platform::keep_urgent_bytes;
@@ -29,7 +29,7 @@ pub(super) async fn relay(log: &Arc<Mutex<Log>>, connection: usize, client: TcpS
         log,
         connection,
         sockets: &mut sockets,
-        flows: [Flow::new(), Flow::new()],
+        directions: [Direction::new(), Direction::new()],
         has_request: false,
     };
     poll_fn(|cx| relay.poll(cx)).await;
@@ -57,65 +57,69 @@ enum State {
 }
 
 /// What one side says, on its way to the other.
-struct Flow {
+struct Direction {
     buffer: Box<[u8]>,
     unsent: Range<usize>,
     state: State,
 }
 
-impl Flow {
+impl Direction {
     fn new() -> Self {
         Self { buffer: vec![0; READ_SIZE].into(), unsent: 0..0, state: State::Open }
     }
 }
 
-/// Sockets and flows are indexed by [`Side`].
+/// Sockets and directions are indexed by [`Party`].
 struct Relay<'a> {
     log: &'a Arc<Mutex<Log>>,
     connection: usize,
     sockets: &'a mut [TcpStream; 2],
-    flows: [Flow; 2],
+    directions: [Direction; 2],
     has_request: bool,
 }
 
 impl Relay<'_> {
     fn poll(&mut self, cx: &mut Context<'_>) -> Poll<()> {
         // The server goes first: if both have closed by now, the client's close may be the consequence.
-        for side in [Side::Server, Side::Client] {
-            let _ = self.poll_flow(cx, side);
-            if self.flows[side as usize].state == State::Reset {
+        for side in [Party::Server, Party::Client] {
+            let _ = self.poll_direction(cx, side);
+            if self.directions[side as usize].state == State::Reset {
                 arm_reset(&self.sockets[1 - side as usize]);
                 return Poll::Ready(());
             }
         }
-        if self.flows.iter().any(|flow| flow.state == State::Open) { Poll::Pending } else { Poll::Ready(()) }
+        if self.directions.iter().any(|direction| direction.state == State::Open) {
+            Poll::Pending
+        } else {
+            Poll::Ready(())
+        }
     }
 
     /// tokio's budget for the task keeps a side that never pauses from holding this loop.
-    fn poll_flow(&mut self, cx: &mut Context<'_>, side: Side) -> Poll<()> {
+    fn poll_direction(&mut self, cx: &mut Context<'_>, side: Party) -> Poll<()> {
         let from: usize = side as usize;
         let to: usize = 1 - from;
-        while self.flows[from].state == State::Open {
-            let flow = &mut self.flows[from];
-            if !flow.unsent.is_empty() {
-                let unsent = &flow.buffer[flow.unsent.clone()];
+        while self.directions[from].state == State::Open {
+            let direction = &mut self.directions[from];
+            if !direction.unsent.is_empty() {
+                let unsent = &direction.buffer[direction.unsent.clone()];
                 match ready!(Pin::new(&mut self.sockets[to]).poll_write(cx, unsent)) {
-                    Ok(written) => flow.unsent.start += written,
-                    Err(error) => flow.state = State::Refused(error.kind()),
+                    Ok(written) => direction.unsent.start += written,
+                    Err(error) => direction.state = State::Refused(error.kind()),
                 }
                 continue;
             }
-            let mut read = ReadBuf::new(&mut flow.buffer);
+            let mut read = ReadBuf::new(&mut direction.buffer);
             let outcome = ready!(Pin::new(&mut self.sockets[from]).poll_read(cx, &mut read));
             if read.filled().is_empty() {
                 self.end(side, &outcome);
             } else {
                 lock(self.log).note_bytes(self.connection, side, read.filled());
-                flow.unsent = 0..read.filled().len();
-                if side == Side::Client && !std::mem::replace(&mut self.has_request, true) {
+                direction.unsent = 0..read.filled().len();
+                if side == Party::Client && !std::mem::replace(&mut self.has_request, true) {
                     tokio::spawn(note_first_request(self.log.clone(), self.connection));
                 }
-                if side == Side::Client && !self.flows[to].unsent.is_empty() {
+                if side == Party::Client && !self.directions[to].unsent.is_empty() {
                     lock(self.log).note_backlog();
                 }
             }
@@ -123,16 +127,16 @@ impl Relay<'_> {
         Poll::Ready(())
     }
 
-    fn end(&mut self, side: Side, read: &io::Result<()>) {
+    fn end(&mut self, side: Party, read: &io::Result<()>) {
         let from: usize = side as usize;
         let to: usize = 1 - from;
         let mut log: MutexGuard<Log> = lock(self.log);
         // The system reports a reset once, and a write may have been the one to hear of it.
-        if read.is_err() || self.flows[to].state == State::Refused(ErrorKind::ConnectionReset) {
-            self.flows[from].state = State::Reset;
+        if read.is_err() || self.directions[to].state == State::Refused(ErrorKind::ConnectionReset) {
+            self.directions[from].state = State::Reset;
             return log.note_end(self.connection, side, Event::Reset);
         }
-        self.flows[from].state = State::Closed;
+        self.directions[from].state = State::Closed;
         log.note_end(self.connection, side, Event::Closed);
         let _ = SockRef::from(&self.sockets[to]).shutdown(Shutdown::Write);
     }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::address::mark_address;
 use super::blocks::{Block, Role, blocks};
 use super::byte::{Byte, masked};
-use super::conversation::{Conversation, Side};
+use super::conversation::{Conversation, Party};
 use super::real_address::names_server;
 use super::secrets::Secrets;
 use super::steps::{Step, steps};
@@ -42,7 +42,7 @@ impl Script {
         let mut naming_server: Option<(usize, u16)> = None;
         let mut scripts: Vec<Vec<Step>> = Vec::new();
         for (connection, conversation) in conversations.iter().enumerate() {
-            let streams: [Vec<Byte>; 2] = [Side::Client, Side::Server].map(|side| {
+            let streams: [Vec<Byte>; 2] = [Party::Client, Party::Server].map(|side| {
                 let stream: &[u8] = conversation.stream(side);
                 let turns: Vec<usize> = conversation.turn_starts(side);
                 let mut bytes: Vec<Byte> = secrets.redact(stream, side);
@@ -129,7 +129,7 @@ fn indent(lines: &str) -> String {
     lines.split_inclusive('\n').flat_map(|line| ["    ", line]).collect()
 }
 
-fn turn(side: Side, bytes: &[Byte], file: Option<String>) -> String {
+fn turn(side: Party, bytes: &[Byte], file: Option<String>) -> String {
     let (binding, parts): (Option<String>, Vec<String>) = match file.map(|file| from_file(bytes, &file)) {
         Some((binding, terms)) => (binding, vec![terms]),
         None => (None, inline(bytes)),
@@ -137,9 +137,9 @@ fn turn(side: Side, bytes: &[Byte], file: Option<String>) -> String {
     let step = |verb: &str, terms: &str| format!("{verb} {};", terms.replace('\n', "\n     "));
     let mut steps: Vec<String> = Vec::from_iter(binding);
     match side {
-        Side::Client => steps.extend(parts.iter().map(|terms| step("recv", terms))),
+        Party::Client => steps.extend(parts.iter().map(|terms| step("recv", terms))),
         // One write, as a client that is not ready for a split may need.
-        Side::Server => steps.push(step("send", &parts.join(",\n"))),
+        Party::Server => steps.push(step("send", &parts.join(",\n"))),
     }
     steps.join("\n")
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use memchr::memmem::Finder;
 
 use super::byte::{Byte, MASK};
-use super::conversation::Side;
+use super::conversation::Party;
 use super::encoded::for_each_run;
 use super::escaped::Escaping;
 
@@ -33,10 +33,10 @@ impl<'a> Secrets<'a> {
         Self(values.iter().map(|value| Secret { finder: Finder::new(value), is_found: false }).collect())
     }
 
-    pub(super) fn redact(&mut self, stream: &[u8], side: Side) -> Vec<Byte> {
+    pub(super) fn redact(&mut self, stream: &[u8], side: Party) -> Vec<Byte> {
         let hidden: Byte = match side {
-            Side::Client => Byte::Secret { may_break_line: self.values().flatten().any(is_line_break) },
-            Side::Server => Byte::Literal(MASK),
+            Party::Client => Byte::Secret { may_break_line: self.values().flatten().any(is_line_break) },
+            Party::Server => Byte::Literal(MASK),
         };
         let mut bytes: Vec<Byte> = stream.iter().copied().map(Byte::Literal).collect();
         self.find(stream, MOST_ESCAPINGS, &mut |found| bytes[found].fill(hidden));

@@ -1,11 +1,11 @@
 //! Turns one conversation into steps.
 
 use super::byte::Byte;
-use super::conversation::{Event, Side};
+use super::conversation::{Event, Party};
 
 #[derive(Clone, PartialEq)]
 pub(super) enum Step {
-    Turn(Side, Vec<Byte>),
+    Turn(Party, Vec<Byte>),
     Source(String),
     /// A last step that leaves the connection to the client, which ends it or keeps it open.
     Idle(&'static str),
@@ -15,7 +15,7 @@ pub(super) enum Step {
 
 pub(super) const RECV_EOF: &str = "recv eof;";
 
-pub(super) fn steps(connection: usize, events: &[(Side, Event)], mut streams: [&[Byte]; 2]) -> Vec<Step> {
+pub(super) fn steps(connection: usize, events: &[(Party, Event)], mut streams: [&[Byte]; 2]) -> Vec<Step> {
     let mut steps: Vec<Step> = Vec::new();
     let mut ending: Option<Step> = Some(Step::Idle("serve {}"));
     for (position, &(side, event)) in events.iter().enumerate() {
@@ -33,19 +33,19 @@ pub(super) fn steps(connection: usize, events: &[(Side, Event)], mut streams: [&
                 requester + 1,
                 signal_name(connection, number)
             ),
-            (Side::Server, Event::Closed)
+            (Party::Server, Event::Closed)
                 if matches!(events.get(position + 1), Some((_, Event::Said(_)))) =>
             {
                 ending = None;
                 "shutdown;".to_owned()
             }
-            (Side::Client, Event::Closed) => {
+            (Party::Client, Event::Closed) => {
                 ending = ending.and(Some(Step::End("hang;")));
                 RECV_EOF.to_owned()
             }
             (_, Event::Closed | Event::Reset) => {
                 ending = Some(match (side, event) {
-                    (Side::Client, _) => Step::Idle("recv eof; // The client reset the connection."),
+                    (Party::Client, _) => Step::Idle("recv eof; // The client reset the connection."),
                     (_, Event::Reset) => Step::End("reset;"),
                     _ => Step::End("close;"),
                 });

@@ -11,7 +11,8 @@ const FILE_VARIABLE: &str = "turn_bytes";
 pub(super) fn inline(turn: &[Byte]) -> Vec<String> {
     let shown: Vec<u8> = masked(turn);
     let all_text: bool = is_text(&shown);
-    let (mut rest, mut parts): (&[Byte], Vec<String>) = (turn, Vec::new());
+    let mut rest: &[Byte] = turn;
+    let mut parts: Vec<String> = Vec::new();
     for text in shown.split_inclusive(|&byte| byte == b'\n') {
         // Headers stay lines in front of a binary body.
         if !(all_text || (text.ends_with(b"\r\n") && is_text(text))) {
@@ -49,7 +50,8 @@ fn line(bytes: &[Byte]) -> String {
 
 /// `literals` gets each run of literal bytes, and its offset.
 fn terms(bytes: &[Byte], literals: impl Fn(&[u8], usize) -> Vec<String>) -> Vec<String> {
-    let (mut terms, mut start): (Vec<String>, usize) = (Vec::new(), 0);
+    let mut terms: Vec<String> = Vec::new();
+    let mut start: usize = 0;
     for run in runs(bytes) {
         match run[0] {
             Byte::Literal(_) => terms.extend(literals(&masked(run), start).into_iter().map(without_warning)),

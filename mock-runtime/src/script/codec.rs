@@ -34,7 +34,8 @@ impl DecoderInput {
         parser::begin(&mut connection.reader)?;
         loop {
             self.update(parser::visible(connection), connection.reader.consumed());
-            let (reader, given) = (&mut connection.reader, self.bytes.len());
+            let reader = &mut connection.reader;
+            let given: usize = self.bytes.len();
             let is_last = reader.end().is_some() && given == reader.pending().len();
             let item: Option<D::Item> = match decoder.decode(&mut self.bytes) {
                 // Half a frame is an error here, and the wait below reports it as the close that it is.

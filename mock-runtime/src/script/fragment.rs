@@ -15,7 +15,7 @@ use super::stop::Step;
 use super::values::Values;
 use crate::program::State;
 
-type Rust = dyn for<'a> Fn(&'a mut Interpreter, &'a mut Views) -> Step<'a, ()> + Send + Sync;
+type FragmentFn = dyn for<'a> Fn(&'a mut Interpreter, &'a mut Views) -> Step<'a, ()> + Send + Sync;
 
 /// Steps that any number of connections and servers can share. Make one with
 /// [`mock_script!`](crate::mock_script), and use it with the step `run (script);`.
@@ -34,7 +34,7 @@ pub(super) struct Steps {
 /// All that may hold further scripts.
 #[derive(Clone)]
 struct Contents {
-    rust: Option<Arc<Rust>>,
+    rust: Option<Arc<FragmentFn>>,
     closure: Option<Closure>,
     given: Option<Arc<Given>>,
 }
@@ -87,7 +87,7 @@ pub const fn script(table: &'static [State]) -> Script {
 }
 
 /// A fragment with Rust in it.
-pub fn script_with_rust(table: &'static [State], rust: Box<Rust>) -> Script {
+pub fn script_with_rust(table: &'static [State], rust: Box<FragmentFn>) -> Script {
     Script(Steps { table, contents: Contents { rust: Some(rust.into()), ..Contents::NONE } }, PhantomData)
 }
 

@@ -14,12 +14,12 @@ const WORTH_SHARING: usize = 4096;
 /// The values of one block or fragment, for each state in the order of its arguments.
 #[derive(Default)]
 pub struct Given {
-    states: Vec<Needs>,
+    states: Vec<StateValues>,
     large: Vec<Capture>,
 }
 
 #[derive(Default)]
-struct Needs {
+struct StateValues {
     args: Arc<Vec<Arg<'static>>>,
     /// The arguments that only hold the place of a capture.
     captures: Vec<(usize, Marker)>,
@@ -77,18 +77,18 @@ impl<T: Integer> IntOrCapture for T {
 }
 
 impl Given {
-    fn needs(&mut self, state: usize) -> &mut Needs {
-        self.states.resize_with(self.states.len().max(state + 1), Needs::default);
+    fn values_of(&mut self, state: usize) -> &mut StateValues {
+        self.states.resize_with(self.states.len().max(state + 1), StateValues::default);
         &mut self.states[state]
     }
 
     /// Takes any value.
     pub fn push(&mut self, state: usize, arg: Arg<'static>) {
-        Arc::get_mut(&mut self.needs(state).args).expect("no script has begun yet").push(arg);
+        Arc::get_mut(&mut self.values_of(state).args).expect("no script has begun yet").push(arg);
     }
 
     fn refer(&mut self, state: usize, marker: Marker) {
-        let Needs { args, captures, .. } = self.needs(state);
+        let StateValues { args, captures, .. } = self.values_of(state);
         captures.push((args.len(), marker));
         self.push(state, Arg::Int(0));
     }
@@ -124,12 +124,12 @@ impl Given {
 
     /// Copies the value of `run`.
     pub fn script<T>(&mut self, state: usize, script: &Script<T>) {
-        self.needs(state).script = Some(script.steps().clone());
+        self.values_of(state).script = Some(script.steps().clone());
     }
 
     /// Takes the Rust of an `always`, which can use no variable.
     pub fn standing(&mut self, state: usize, function: Function) {
-        self.needs(state).function = Some(function);
+        self.values_of(state).function = Some(function);
     }
 
     /// Has a capture kept, and gives what later steps name in its place.
@@ -139,7 +139,7 @@ impl Given {
 
     /// The same for an integer.
     pub fn keep_int(&mut self, state: usize, position: usize) -> CapturedInt {
-        self.needs(state).keeps_captures = true;
+        self.values_of(state).keeps_captures = true;
         CapturedInt(Marker(state, position))
     }
 
@@ -168,7 +168,7 @@ impl Given {
     /// The arguments of a state, unless it refers to a capture.
     pub(crate) fn fixed_args(&self, state: usize) -> Option<&[Arg<'static>]> {
         match self.states.get(state) {
-            Some(needs) if needs.captures.is_empty() => Some(&needs.args),
+            Some(values) if values.captures.is_empty() => Some(&values.args),
             Some(_) => None,
             None => Some(&[]),
         }
@@ -177,15 +177,15 @@ impl Given {
     /// The arguments of a state, unless it has none.
     pub(super) fn shared_args(&self, state: usize, kept: &[Taken]) -> Option<Arc<Vec<Arg<'static>>>> {
         match self.states.get(state) {
-            Some(needs) if !needs.captures.is_empty() => Some(Arc::new(self.args(state, kept))),
-            Some(needs) if !needs.args.is_empty() => Some(needs.args.clone()),
+            Some(values) if !values.captures.is_empty() => Some(Arc::new(self.args(state, kept))),
+            Some(values) if !values.args.is_empty() => Some(values.args.clone()),
             _ => None,
         }
     }
 
     /// A copy of them. `kept` has the captures of each state.
     pub(super) fn args(&self, state: usize, kept: &[Taken]) -> Vec<Arg<'static>> {
-        let Some(Needs { args, captures, .. }) = self.states.get(state) else { return Vec::new() };
+        let Some(StateValues { args, captures, .. }) = self.states.get(state) else { return Vec::new() };
         let mut args: Vec<Arg<'static>> = args.iter().map(share).collect();
         for &(nth, Marker(source, position)) in captures {
             args[nth] = match &kept[source].captures()[position] {

@@ -395,8 +395,8 @@ impl Interpreter {
         let Op::Loop(looping, _) = self.cursor.enter(index).op else {
             unreachable!("the macro names a loop")
         };
-        let (connection, limit) =
-            (views.connection(), size_hint.map_or(Some(Limit::Rounds), Limit::of_iterator));
+        let connection: &mut Connection = views.connection();
+        let limit: Option<Limit> = size_hint.map_or(Some(Limit::Rounds), Limit::of_iterator);
         Box::pin(async move {
             let outcome = self.cursor.rounds(connection).begin(connection, looping, limit).await;
             self.record(outcome)

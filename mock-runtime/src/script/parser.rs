@@ -63,7 +63,8 @@ async fn parse_datagram<T>(
             reporter.time_out(expiry, Awaited::Datagram)?;
         }
     }
-    let (size, message) = (reader.pending().len(), || Message::whole(reader.pending()));
+    let size: usize = reader.pending().len();
+    let message = || Message::whole(reader.pending());
     match parser(reader.pending()) {
         Ok(Some((_, used))) if used > size => Err(BadValue::ParserUsed(used, size).into()),
         Ok(Some((value, used))) if used == size => {

@@ -183,7 +183,8 @@ impl Supervisor<'_> {
 
     /// A step that keeps moving bytes never stands still and starts no rounds, so no other limit ends it.
     fn check_long_step(&mut self) -> Result<()> {
-        let (reporter, status) = (self.reporter, &*self.reporter.status);
+        let reporter: &Reporter = self.reporter;
+        let status: &Status = &*self.reporter.status;
         let Some(waited) = reporter.shared.waits.since() else { return Ok(()) };
         if status.position.state().is_some_and(|state| state.op.is_open_ended()) {
             let now = reporter.now();

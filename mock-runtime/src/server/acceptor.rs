@@ -83,7 +83,8 @@ impl Acceptor {
             }
             (accepted, _) => accepted,
         };
-        let (place, admission) = (port.schedule.place(), port.schedule.admit());
+        let place: Place = port.schedule.place();
+        let admission: Option<Admission> = port.schedule.admit();
         drop(port);
         match (accepted, admission) {
             (Ok(carrier), Some(admission)) => return Poll::Ready(Some((carrier, admission))),

@@ -72,7 +72,8 @@ pub(crate) fn describe_standstill(
         return excess;
     }
     let (missing, barrier) = acceptor.with_schedule(|schedule| (schedule.missing(), schedule.barrier()));
-    let (accepted, scripts) = (shared.connections.accepted(), shared.connections.unfinished());
+    let accepted: usize = shared.connections.accepted();
+    let scripts = shared.connections.unfinished();
     if scripts.is_empty()
         && missing.is_none()
         && let Some(unmet) = shared.injections.unmet(Waker::noop())

@@ -88,7 +88,8 @@ impl Connections {
         let focus: Option<Arc<Status>> = focus.and_then(|index| self.get(index));
         let lists = lock(&self.0);
         let focus = focus.filter(|focus| !lists.kept.iter().any(|kept| kept.index == focus.index));
-        let (mut events, mut omitted) = (Vec::new(), lists.accepted);
+        let mut events = Vec::new();
+        let mut omitted: usize = lists.accepted;
         for status in lists.kept.iter().chain(&focus) {
             status.log().copy_events(status.index, &mut events);
             omitted -= 1;

@@ -33,7 +33,8 @@ impl Injections {
             match injected.poll_met(waker) {
                 Poll::Ready(true) => all.pop_front(),
                 polled => {
-                    let (problem, place) = (Problem::UnmetError(*kind), place.clone());
+                    let problem = Problem::UnmetError(*kind);
+                    let place = place.clone();
                     return Some(Unmet { problem, place, is_final: polled.is_ready() });
                 }
             };

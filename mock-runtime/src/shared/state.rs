@@ -172,7 +172,8 @@ impl Shared {
 
     fn describe(&self, problem: &Problem, mut place: Place) -> Failure {
         let [never_raised, never_awaited] = self.signals.unmatched();
-        let (expected_connections, test_awaits) = (self.settings.expected_connections, self.waits.signal());
+        let expected_connections: Option<usize> = self.settings.expected_connections;
+        let test_awaits: Option<String> = self.waits.signal();
         let max_buffer = self.settings.max_buffer;
         let unfinished: Vec<usize> =
             self.connections.unfinished().iter().map(|status| status.index).collect();

@@ -150,7 +150,8 @@ impl Link {
 
     /// Throws away what has arrived. If more is still coming, it wakes the task.
     pub(crate) fn discard_input(&self, waker: &Waker) {
-        let (mut discarded, mut scrap) = (0, [0; 16 * 1024]);
+        let mut discarded: u64 = 0;
+        let mut scrap = [0; 16 * 1024];
         while let Poll::Ready(Ok(count @ 1..)) = self.carrier.read(waker, &mut scrap) {
             discarded += count as u64;
             if discarded >= BACKLOG_LIMIT {

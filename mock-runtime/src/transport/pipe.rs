@@ -14,7 +14,7 @@ use crate::sync::{Wakers, lock};
 
 /// The bytes that flow one way. Readers and writers wait apart, so split halves lose no wake-up.
 #[derive(Default)]
-struct Flow {
+struct Direction {
     bytes: VecDeque<u8>,
     /// How many bytes have been read.
     delivered: usize,
@@ -40,7 +40,7 @@ struct Flow {
     closers: Wakers,
 }
 
-impl Flow {
+impl Direction {
     fn take_turn(&mut self, waker: &Waker) -> bool {
         let is_granted: bool = self.lockstep == Lockstep::Granted;
         self.lockstep = if is_granted { Lockstep::Idle } else { Lockstep::Asked };
@@ -69,7 +69,7 @@ pub(crate) enum Lockstep {
 
 /// One end of a connection. Dropping it closes the connection.
 pub(crate) struct PipeEnd {
-    flows: Arc<Mutex<[Flow; 2]>>,
+    directions: Arc<Mutex<[Direction; 2]>>,
     is_server: bool,
     capacity: usize,
 }
@@ -77,8 +77,9 @@ pub(crate) struct PipeEnd {
 /// The server's end and the client's.
 pub(super) fn pair(capacity: usize, in_lockstep: bool, stamps: Option<Stamps>) -> (PipeEnd, PipeEnd) {
     let lockstep: Lockstep = if in_lockstep { Lockstep::Idle } else { Lockstep::Off };
-    let flows = Arc::new(Mutex::new([Flow { lockstep, stamps, ..Flow::default() }, Flow::default()]));
-    let end = |is_server: bool| PipeEnd { flows: flows.clone(), is_server, capacity };
+    let directions =
+        Arc::new(Mutex::new([Direction { lockstep, stamps, ..Direction::default() }, Direction::default()]));
+    let end = |is_server: bool| PipeEnd { directions: directions.clone(), is_server, capacity };
     (end(true), end(false))
 }
 
@@ -88,8 +89,8 @@ impl PipeEnd {
         (carrier as &dyn Any).downcast_ref()
     }
 
-    fn with<T>(&self, work: impl FnOnce(&mut Flow, &mut Flow) -> T) -> T {
-        let [to_server, to_client] = &mut *lock(&self.flows);
+    fn with<T>(&self, work: impl FnOnce(&mut Direction, &mut Direction) -> T) -> T {
+        let [to_server, to_client] = &mut *lock(&self.directions);
         if self.is_server { work(to_server, to_client) } else { work(to_client, to_server) }
     }
 
@@ -126,7 +127,7 @@ impl PipeEnd {
                 incoming.errors_met[side as usize] + incoming.write_errors.len()
             }
         });
-        Injected { flows: self.flows.clone(), side, number }
+        Injected { directions: self.directions.clone(), side, number }
     }
 
     /// Writes as if the connection had this capacity.
@@ -278,7 +279,7 @@ impl Drop for PipeEnd {
 
 /// An error that has been put in the client's way.
 pub(crate) struct Injected {
-    flows: Arc<Mutex<[Flow; 2]>>,
+    directions: Arc<Mutex<[Direction; 2]>>,
     side: Side,
     /// Among those of its side, from 1.
     number: usize,
@@ -287,18 +288,18 @@ pub(crate) struct Injected {
 impl Injected {
     /// Whether the client has met it, once that is certain.
     pub(crate) fn poll_met(&self, waker: &Waker) -> Poll<bool> {
-        let [to_server, to_client] = &mut *lock(&self.flows);
+        let [to_server, to_client] = &mut *lock(&self.directions);
         let is_gone: bool = to_client.reader_gone;
-        let flow: &mut Flow = if let Side::Read = self.side { to_client } else { to_server };
-        let is_met: bool = flow.errors_met[self.side as usize] >= self.number;
+        let direction: &mut Direction = if let Side::Read = self.side { to_client } else { to_server };
+        let is_met: bool = direction.errors_met[self.side as usize] >= self.number;
         if is_met || is_gone {
             return Poll::Ready(is_met);
         }
         // A test may read its replies after the verdict, and will then meet an error that lies behind them.
-        if flow.read_errors.first().is_some_and(|&(due, _)| due > flow.delivered) {
+        if direction.read_errors.first().is_some_and(|&(due, _)| due > direction.delivered) {
             return Poll::Ready(true);
         }
-        flow.watchers.add(waker);
+        direction.watchers.add(waker);
         Poll::Pending
     }
 }

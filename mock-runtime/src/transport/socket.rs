@@ -213,7 +213,8 @@ impl Listening {
             // macOS takes no option once the client has gone.
             let _ = configure(&socket, self.capacity);
         }
-        let (socket, peer) = (Registered::new(socket)?, peer.as_socket());
+        let socket = Registered::new(socket)?;
+        let peer = peer.as_socket();
         Poll::Ready(Ok(Arc::new(Connected {
             socket,
             peer,

@@ -64,7 +64,8 @@ impl Throttle {
         mut transfer: impl FnMut(usize) -> Result<usize, Blocked>,
     ) -> Result<usize, Blocked> {
         self.rates.retain(|rate| rate.scope.strong_count() > 0);
-        let (now, mut allowed) = (self.clock.now().time, wanted);
+        let now: Instant = self.clock.now().time;
+        let mut allowed: usize = wanted;
         for rate in &mut self.rates {
             let window = &mut rate.windows[side as usize];
             *window = window.filter(|(end, _)| now < *end);

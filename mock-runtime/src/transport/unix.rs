@@ -38,7 +38,8 @@ pub(crate) fn listen_on_path(
         None => PrivateDirectory::create().map(|directory| (directory.0.join("socket"), Some(directory)))?,
     };
     let bound = Some(bind(&path)?);
-    let (absolute, identity) = (std::path::absolute(&path)?, Some(identity(&path)?));
+    let absolute = std::path::absolute(&path)?;
+    let identity = Some(identity(&path)?);
     let file = SocketFile {
         path: absolute,
         given: path.clone(),

@@ -27,7 +27,8 @@ impl Digits {
         view: &View<'_>,
         check: &dyn Fn(i128, usize) -> Result<(), Halt>,
     ) -> Result<Read, Halt> {
-        let (mut value, mut end): (i128, usize) = (0, *scanned);
+        let mut value: i128 = 0;
+        let mut end: usize = *scanned;
         while let Some(digit) = view.from(end).first().and_then(|&byte| self.digit(byte)) {
             end += 1;
             match self.append(value, digit) {
@@ -68,7 +69,8 @@ impl Digits {
 
     /// Whether further digits, or none, can bring a value into the range.
     fn can_reach(&self, value: i128) -> bool {
-        let (mut low, mut high): (Option<i128>, i128) = (Some(value), value);
+        let mut low: Option<i128> = Some(value);
+        let mut high: i128 = value;
         while high < self.least {
             low = low.and_then(|low| self.append(low, 0));
             high = self.append(high, self.radix - 1).unwrap_or(i128::MAX);

@@ -34,7 +34,8 @@ pub(super) fn prefix(
     view: &View<'_>,
 ) -> Result<Extent, Halt> {
     let field = |size: usize| (size as i128).saturating_add(adjustment);
-    let (least, most) = (field(sizes.0), if sizes.1 == usize::MAX { i128::MAX } else { field(sizes.1) });
+    let least: i128 = field(sizes.0);
+    let most: i128 = if sizes.1 == usize::MAX { i128::MAX } else { field(sizes.1) };
     let length = |value: i128| value.saturating_sub(adjustment).max(0).unsigned_abs();
     let place = |value: i128, end: usize| extent(start, end, length(value), header as u128, view);
     let unwanted =
@@ -57,7 +58,8 @@ pub(super) fn prefix(
 
 /// Reads the digits and the colon of a netstring.
 pub(super) fn netstring(sizes: Sizes, start: usize, view: &View<'_>) -> Result<Extent, Halt> {
-    let (least, most) = (sizes.0 as u128, sizes.1 as u128);
+    let least = sizes.0 as u128;
+    let most = sizes.1 as u128;
     let mut length: u128 = 0;
     // Each digit is judged as if it had come alone, so that a split cannot change the answer.
     for (index, &byte) in view.from(start).iter().enumerate() {

@@ -127,7 +127,8 @@ impl Int {
 
     /// Whether an incomplete encoding can still become a value from `least` to `most`.
     pub(super) fn can_reach(self, start: &[u8], least: i128, most: i128) -> bool {
-        let (least, most) = (least.max(self.range().0), most.min(self.range().1));
+        let least = least.max(self.range().0);
+        let most = most.min(self.range().1);
         let overlaps = |low: i128, spare_bits: usize| low <= most && low + ((1 << spare_bits) - 1) >= least;
         // Low bits are known, so the candidates are evenly spaced: try the first from `least` on.
         let has_low_bits = |low: i128, bits: usize| {

@@ -33,7 +33,8 @@ fn common_prefix(left: &[u8], right: &[u8], agree: fn(&[u8], &[u8]) -> bool) -> 
     if agree(left, right) {
         return left.len();
     }
-    let (mut agreed, mut differs_by) = (0, left.len());
+    let mut agreed: usize = 0;
+    let mut differs_by: usize = left.len();
     while differs_by - agreed > 1 {
         let middle = agreed + (differs_by - agreed) / 2;
         if agree(&left[agreed..middle], &right[agreed..middle]) {
@@ -95,7 +96,8 @@ pub(super) fn number(
     scanned: &mut usize,
     view: &View<'_>,
 ) -> Result<(i128, usize), Halt> {
-    let (format, sign): (Int, i128) = (Int::Text(radix), if let Some(..0) = wanted { -1 } else { 1 });
+    let format: Int = Int::Text(radix);
+    let sign: i128 = if let Some(..0) = wanted { -1 } else { 1 };
     if sign < 0 && *scanned == start {
         literal(b"-", PartialEq::eq, start, scanned, view)?;
     }

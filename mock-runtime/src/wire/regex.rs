@@ -124,7 +124,8 @@ struct Run {
 
 impl Search for Run {
     fn advance(&mut self, view: &View<'_>, scope: &mut Scope<'_>) -> Result<Found, Halt> {
-        let (compiled, arrived) = (self.compiled, view.from(self.start));
+        let compiled = self.compiled;
+        let arrived = view.from(self.start);
         let cache = self.cache.get_or_insert_with(|| compiled.dfa.create_cache());
         let mut matched = false;
         while !matched && self.scanned < arrived.len() {

@@ -164,7 +164,8 @@ impl Sequence {
             Term::Capture(term) => (*term, true),
             term => (term, false),
         };
-        let (start, args) = (self.start, scope.args);
+        let start: usize = self.start;
+        let args = scope.args;
         let mut value = None;
         let (content, end) = match term {
             Term::Bytes(data) | Term::NoCase(data) => {

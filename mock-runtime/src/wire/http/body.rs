@@ -32,7 +32,8 @@ impl Body {
         view: &View<'_>,
         scope: &Scope<'_>,
     ) -> Result<Self, Halt> {
-        let (pattern, sizes) = (Sequence::new(terms, 0, true), size_bounds(terms, scope.args));
+        let pattern = Sequence::new(terms, 0, true);
+        let sizes: (usize, usize) = size_bounds(terms, scope.args);
         let length: u128 = match framing {
             Framing::Chunked => {
                 return Ok(Self {

@@ -18,8 +18,8 @@ pub(super) struct Received(Request<Capture>);
 
 impl Received {
     pub(super) fn new(line: &FirstLine, fields: &[Field], bytes: &[u8], body: &[u8]) -> Self {
-        let (mut request, (method, target)) =
-            (Request::new(Capture::new(body)), line.method_and_target(bytes));
+        let mut request = Request::new(Capture::new(body));
+        let (method, target) = line.method_and_target(bytes);
         *request.method_mut() = Method::from_bytes(method).expect(CHECKED);
         *request.uri_mut() = Uri::try_from(target).unwrap_or_else(|_| repaired(target));
         *request.version_mut() = if line.is_old() { Version::HTTP_10 } else { Version::HTTP_11 };

@@ -68,7 +68,8 @@ impl Fields {
             return Err(Halt::NeedMore);
         }
         loop {
-            let (from, mut batch) = (self.line, [EMPTY_HEADER; BATCH]);
+            let from: usize = self.line;
+            let mut batch = [EMPTY_HEADER; BATCH];
             let outcome: Result<Option<usize>, Error> = match parse_headers(&bytes[from..], &mut batch) {
                 Ok(Status::Complete((length, _))) => Ok(Some(length)),
                 Ok(Status::Partial) => Ok(None),

@@ -93,7 +93,8 @@ impl FirstLine {
 
     /// The method and the target of a line that is whole.
     pub(super) fn method_and_target<'a>(&self, bytes: &'a [u8]) -> (&'a [u8], &'a [u8]) {
-        let (subject, space) = (&bytes[self.subject().0], self.seen.method.unwrap_or_default());
+        let subject: &[u8] = &bytes[self.subject().0];
+        let space: usize = self.seen.method.unwrap_or_default();
         (&subject[..space], &subject[space + 1..])
     }
 

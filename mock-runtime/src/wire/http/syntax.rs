@@ -13,7 +13,8 @@ pub(super) fn beyond(limit: Limit) -> Halt {
 
 /// The offset of the byte at which httparse gives up, which it does not tell.
 pub(super) fn first_bad_byte(bytes: &[u8], is_refused: fn(&[u8]) -> bool) -> usize {
-    let (mut good, mut bad): (usize, usize) = (0, bytes.len());
+    let mut good: usize = 0;
+    let mut bad: usize = bytes.len();
     while bad - good > 1 {
         let middle: usize = good + (bad - good) / 2;
         *(if is_refused(&bytes[..middle]) { &mut bad } else { &mut good }) = middle;

@@ -89,7 +89,8 @@ impl Scanner {
                 // A line break is how a text that was cut short usually goes on.
                 self.scanned += memchr::memchr3(b'"', b'\\', b'\n', &text[self.scanned..])?;
             }
-            let (at, Nesting { depth, objects }) = (self.scanned, self.nesting);
+            let at: usize = self.scanned;
+            let Nesting { depth, objects } = self.nesting;
             self.scanned += 1;
             match text[at] {
                 byte if self.escaped => {
