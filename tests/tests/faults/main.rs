@@ -3,7 +3,6 @@
 mod blackhole;
 mod capacity;
 mod clients;
-mod cuts;
 mod early_resets;
 mod endings;
 mod fragments;
@@ -16,3 +15,4 @@ mod scenarios;
 mod signals;
 mod throttle;
 mod within;
+mod within_else;

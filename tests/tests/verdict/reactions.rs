@@ -102,20 +102,22 @@ fn a_client_may_react_while_another_script_is_ending() {
     }
 }
 
-#[test]
-fn heartbeats_are_answered_while_another_script_is_ending() {
-    let server = mock_server! { timeout = 200ms; conn { run (pings()); } conn { sleep 600ms; } };
-    let (mut beating, _other) = (ping(connect(&server)), connect(&server));
-    let client = thread::spawn(move || {
+#[tokio::test(start_paused = true)]
+async fn heartbeats_are_answered_while_another_script_is_ending() {
+    let server =
+        mock_server! { transport = memory; timeout = 200ms; conn { run (pings()); } conn { sleep 590ms; } };
+    let mut beating = server.connect().await.unwrap();
+    let _other = server.connect().await.unwrap();
+    let client = tokio::spawn(async move {
         let mut answers: usize = 0;
-        while beating.write_all(b"PING\n").is_ok() && matches!(beating.read(&mut [0]), Ok(1)) {
+        while beating.write_all(b"PING\n").await.is_ok() && beating.read_u8().await.is_ok() {
             answers += 1;
-            thread::sleep(BRIEF);
+            tokio::time::sleep(BRIEF).await;
         }
         answers
     });
-    server.verify();
-    assert!(client.join().unwrap() > 0);
+    server.verify_async().await;
+    assert_eq!(client.await.unwrap(), 12);
 }
 
 #[test]
