@@ -35,8 +35,8 @@ fn data(terms: &[Term], args: &[Arg], mut follows_empty: bool, errors: &mut Erro
             errors.warn(
                 term.extent.first,
                 "the response before this has `content-length: 0`, so the client never sees this as its \
-                 body; put it after `body`, or for a stream write `http 200 chunked` and send each piece as \
-                 a `chunk`"
+                 body; put it after `body`, or for a stream put `chunked` after the status and any headers, \
+                 then write `send chunk X;` for each piece and `send chunk \"\";` at the end"
                     .to_owned(),
             );
         }

@@ -18,8 +18,8 @@ pub(super) fn needs_stream(step: &Step) -> Option<Error> {
             ));
         }
         StepKind::Shutdown | StepKind::Close { .. } | StepKind::Reset => format!(
-            "UDP has no connection to `{keyword}`; let the script run off its end, or write `ignore;` to discard \
-             what follows"
+            "UDP has no connection to `{keyword}`; remove it if the script is to go on or ends here anyway, \
+             or write `ignore;` to stop and discard all further datagrams"
         ),
         StepKind::Drain | StepKind::Hang => {
             format!("`{keyword}` needs a stream; on UDP, write `ignore;` to discard what follows")

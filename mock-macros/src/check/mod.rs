@@ -8,6 +8,7 @@ mod captures;
 mod data;
 mod datagrams;
 mod http;
+mod locals;
 mod numbers;
 mod outline;
 mod patterns;
@@ -17,6 +18,7 @@ mod server;
 mod sizes;
 mod standing;
 mod states;
+mod text_methods;
 pub(crate) mod warnings;
 mod ws;
 

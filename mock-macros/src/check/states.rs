@@ -9,13 +9,13 @@ use crate::tree::{Choosing, Step, StepKind, Transport};
 
 /// `transport` is `None` where it is not known, as in a fragment.
 pub(crate) fn machine(machine: &Machine<'_>, transport: Option<Transport>, errors: &mut Errors) {
-    reachable(machine, 0..machine.states.len(), errors);
+    reachable(machine, 0..machine.states.len(), transport, errors);
     let outermost: Vec<usize> = machine.siblings(0..machine.states.len());
     standing::check(&Vec::from_iter(outermost.iter().map(|&index| machine.states[index].step)), errors);
     let whole: bool = transport == Some(Transport::Udp);
     for state in &machine.states {
         let step = state.step;
-        state.bodies.iter().for_each(|body| reachable(machine, body.states.clone(), errors));
+        state.bodies.iter().for_each(|body| reachable(machine, body.states.clone(), transport, errors));
         if let Some(error) = placement(state, transport).or_else(|| phase(step, state.phase?)) {
             errors.push(error);
         }
@@ -30,7 +30,7 @@ pub(crate) fn machine(machine: &Machine<'_>, transport: Option<Transport>, error
 }
 
 /// Reports the first step of a list that can never run.
-fn reachable(machine: &Machine<'_>, range: Range<usize>, errors: &mut Errors) {
+fn reachable(machine: &Machine<'_>, range: Range<usize>, transport: Option<Transport>, errors: &mut Errors) {
     let siblings = machine.siblings(range);
     let is_cut_off =
         |pair: &&[usize]| machine.states[pair[0]].phase.is_some() && machine.states[pair[1]].phase.is_none();
@@ -40,6 +40,12 @@ fn reachable(machine: &Machine<'_>, range: Range<usize>, errors: &mut Errors) {
         if let StepKind::StartTls { .. } = cause.kind { "starttls rejected" } else { cause.keyword() };
     let (fix, note) = match cause.kind {
         _ if matches!(step.kind, StepKind::Invalid) => return,
+        // The cause has an error of its own, and its fix may leave this step reachable.
+        _ if placement(&machine.states[before], transport).is_some() => return,
+        StepKind::Ignore | StepKind::Drain if step.receives() => (
+            "to leave just one message unanswered, only `recv` it, and remove the step that ends the script",
+            format!("`{keyword}` discards all further input, and ends the script here"),
+        ),
         StepKind::Close { .. } if step.receives() => (
             "to half-close and still receive, write `shutdown` in place of `close`",
             "`close` ends the script here".to_owned(),

@@ -5,7 +5,7 @@
 use proc_macro2::TokenStream;
 use quote::ToTokens;
 
-use super::{assignments, bodies, placeholders, ws};
+use super::{assignments, bodies, locals, placeholders, text_methods, ws};
 use crate::error::Errors;
 use crate::tree::{
     Frame, Server, SettingValue, Step, StepKind, Term, TermKind, Transport, Value, bindings, ungrouped,
@@ -19,6 +19,7 @@ pub(crate) fn server(server: &Server, errors: &mut Errors) {
     }));
     for block in &server.blocks {
         placeholders::check(block.steps(), errors);
+        text_methods::check(block.steps(), Vec::new(), errors);
         bodies::check(block.steps(), false, errors);
         walk(block.steps(), server.transport == Some(Transport::Udp), &mut rust, errors);
     }
@@ -28,6 +29,7 @@ pub(crate) fn server(server: &Server, errors: &mut Errors) {
 pub(crate) fn script(steps: &[Step], errors: &mut Errors) {
     let mut rust: Vec<TokenStream> = Vec::new();
     placeholders::check(steps, errors);
+    text_methods::check(steps, Vec::new(), errors);
     bodies::check(steps, false, errors);
     walk(steps, false, &mut rust, errors);
     assignments::check(rust, errors);
@@ -48,6 +50,7 @@ fn walk(steps: &[Step], whole: bool, rust: &mut Vec<TokenStream>, errors: &mut E
             StepKind::Choose(_, arms) => {
                 arms.iter().for_each(|arm| pattern((arm.terms(), arm.guard.as_ref()), whole, rust, errors));
             }
+            StepKind::Code(block) => locals::check(block, errors),
             StepKind::For { pattern, .. } => rust.push(pattern.clone()),
             _ => {}
         }

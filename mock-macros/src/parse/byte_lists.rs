@@ -3,7 +3,7 @@
 use proc_macro2::{Delimiter, Literal, Span};
 
 use super::cursor::Cursor;
-use super::literals;
+use super::{literals, rust};
 use crate::error::{Error, Result};
 use crate::tree::Int;
 
@@ -38,6 +38,32 @@ pub(super) fn without_brackets(cursor: &mut Cursor) -> Option<Error> {
     let fix: &str = "for bytes, put them in brackets with commas, as in `[5, 1, 0]`, or else write \
                      `u16be 5` or the like for each";
     Some(Error::new(cursor.extent(span), format!("these numbers need their format; {fix}")))
+}
+
+/// The error for `[u8; n]` or `[0; n]`, if that is next.
+pub(super) fn array(cursor: &Cursor, sends: bool) -> Option<Error> {
+    let mut inside: Cursor = Cursor::inside(&cursor.group(Delimiter::Bracket)?);
+    let is_type: bool = inside.at_word("u8") || inside.at_word("_");
+    let byte: String =
+        if is_type { "0u8".to_owned() } else { inside.at_number().then(|| inside.text(0..1))? };
+    inside.skip();
+    if !inside.eat(';') || inside.is_empty() {
+        return None;
+    }
+    let is_literal: bool = inside.at_number() && inside.ahead(1).is_none();
+    let written: String = rust::take_written(&mut inside);
+    let (count, given): (String, String) = if is_literal {
+        (written.clone(), format!("([{byte}; {written}])"))
+    } else {
+        (format!("({written})"), format!("(vec![{byte}; ({written}) as usize])"))
+    };
+    let fix: String = match (sends, is_type) {
+        (true, true) => format!("write `(bytes)` for a variable, or `{given}` for zeros"),
+        (true, false) => format!("write `{given}`"),
+        (false, true) => format!("write `take {count}` for so many bytes of any value"),
+        (false, false) => format!("write `{given}` for just these bytes, or `take {count}` for any"),
+    };
+    Some(cursor.error(format!("`[ ]` holds terms, and is no Rust array; {fix}")))
 }
 
 fn items(cursor: &Cursor) -> Option<Vec<Item>> {

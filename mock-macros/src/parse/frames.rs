@@ -88,6 +88,7 @@ impl Parser<'_> {
                 .map_err(|error| self.errors.push(error))
                 .map_or(TermKind::Invalid, |bytes| TermKind::Bytes(Value::Fixed(bytes))));
         }
+        byte_lists::array(cursor, self.sends).map_or(Ok(()), Err)?;
         let inside: Option<Cursor> = cursor.group(Delimiter::Bracket).as_ref().map(Cursor::inside);
         if inside.is_none_or(|inside| inside.is_empty() || inside.at_number()) {
             let fix: &str = "for other bytes from Rust, write `([0; 4])` or the like";
@@ -100,6 +101,7 @@ impl Parser<'_> {
 
     /// One term, or any number in brackets.
     pub(super) fn content(&mut self, cursor: &mut Cursor) -> Result<Vec<Term>> {
+        byte_lists::array(cursor, self.sends).map_or(Ok(()), Err)?;
         let mut inside = match cursor.peek() {
             Some(TokenTree::Group(brackets))
                 if brackets.delimiter() == Delimiter::Bracket && !byte_lists::is_next(cursor) =>

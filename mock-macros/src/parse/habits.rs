@@ -111,6 +111,26 @@ pub(super) fn after_run(cursor: &Cursor) -> Option<Error> {
     Some(cursor.error(format!("unexpected `{found}`; {RUN_NAME}")))
 }
 
+/// What follows `starttls` in place of a `Tls` in parentheses.
+pub(super) fn tls_setting(cursor: &Cursor) -> Option<Error> {
+    let word: Option<String> = cursor.word().filter(|word| !vocabulary::is_step(word));
+    let is_rust: bool = is_punct(cursor.ahead(1), ':') || is_punct(cursor.ahead(1), '.');
+    let is_setting: bool = (word.is_some() && !is_rust) || cursor.at_literal() || cursor.at_braces();
+    let own: String = word
+        .filter(|_| cursor.ahead(1).is_none_or(|next| !matches!(next, TokenTree::Literal(_))))
+        .map_or(String::new(), |word| {
+            format!("if `{word}` is your own, put parentheses around it; otherwise, ")
+        });
+    is_setting.then(|| {
+        cursor.error(format!(
+            "`starttls` takes its settings as a Rust value; {own}write \
+             `starttls (mock_runtime::tls::Tls::new().alpn([\"h2\"]));`, or the same with `.names([\"host\"])`, \
+             `.require_client_cert()`, `.expired()` or `.untrusted()`, and put `rejected` before the `;` if \
+             the handshake must fail"
+        ))
+    })
+}
+
 /// What follows a step that is one word in place of its `;`.
 pub(super) fn after_word(cursor: &Cursor, step: &str) -> Option<Error> {
     let value: Option<Group> = cursor.group(Delimiter::Parenthesis);

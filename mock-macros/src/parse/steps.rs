@@ -228,7 +228,9 @@ impl Parser<'_> {
     }
 
     fn handshake(&mut self, cursor: &mut Cursor, span: Span) -> Result<StepKind> {
-        let (tls, rejected) = (rust::parenthesized(cursor)?, self.modifier(cursor, "rejected"));
+        let tls: Option<Group> = rust::parenthesized(cursor)?;
+        let rejected: bool = self.modifier(cursor, "rejected");
+        habits::tls_setting(cursor).filter(|_| tls.is_none()).map_or(Ok(()), Err)?;
         if cursor.word().is_some_and(|word| !vocabulary::is_step(&word)) {
             return Err(rust::expected(cursor, "`(tls)`"));
         }

@@ -22,8 +22,13 @@ const OTHER_STEPS: &Advice = &[
     (&["write", "reply", "respond"], "write `send`"),
     (&["delay", "pause"], "write `sleep`"),
     (
-        &["disconnect", "drop", "end", "stop", "return", "quit", "exit", "abort", "hangup", "hang_up", "rst"],
+        &["disconnect", "end", "stop", "return", "quit", "exit", "abort", "hangup", "hang_up", "rst"],
         "write `close;` to close the connection, `reset;` to abort it, or `break;` to leave a loop",
+    ),
+    (
+        &["drop", "discard", "lose"],
+        "write `close;` to close the connection, or `reset;` to abort it; to leave a message or a datagram \
+         unanswered, only `recv` it, and remove this step",
     ),
     (&["half_close", "close_write", "fin"], "write `shutdown;`"),
     (&["eof", "closed"], habits::CLOSE),
@@ -154,7 +159,10 @@ pub(super) fn step(word: &str, cursor: &Cursor) -> String {
         }
         "refuse" | "blackhole" => format!(
             "`{word}` is a block of its own, since a `conn` has already accepted; write `{word} 200ms;` or \
-             `{word} until \"up\";` between the blocks, with no `conn` around it, or `{word};` as the last one"
+             `{word} until \"up\";` between the blocks, with no `conn` around it, or `{word};` as the last one; \
+             it lasts for that time or until `server.signal(\"up\")`, so to fail just one attempt, write \
+             `conn {{ {}; }}`",
+            if word == "refuse" { "reset" } else { "hang" }
         ),
         "else" => "`else` must follow the braces of an `if` or `within`, with no `;` between".to_owned(),
         "every" => "`every` is an arm of `always`: write `always { every 1s => { .. } }`".to_owned(),

@@ -1,6 +1,6 @@
 //! The term `ws`.
 
-use proc_macro2::{Delimiter, Span};
+use proc_macro2::{Delimiter, Span, TokenTree};
 
 use super::cursor::Cursor;
 use super::http::leave_braces;
@@ -10,7 +10,7 @@ use super::values::Field;
 use super::vocabulary::{self, begins_term};
 use crate::error::{Error, Result};
 use crate::tokens::is_punct;
-use crate::tree::{Frame, TermKind, Value};
+use crate::tree::{Frame, Int, TermKind, Value};
 
 impl Parser<'_> {
     pub(super) fn ws(&mut self, cursor: &mut Cursor, span: Span) -> Result<TermKind> {
@@ -50,6 +50,19 @@ impl Parser<'_> {
     }
 
     fn close_code(&mut self, cursor: &mut Cursor) -> Result<Value<i128>> {
+        let term: Option<&TokenTree> = cursor.ahead(if is_punct(cursor.ahead(1), '@') { 2 } else { 0 });
+        if let Some(TokenTree::Ident(format)) = term
+            && Int::named(&format.to_string()).is_some()
+            && !cursor.at_macro()
+        {
+            let in_pattern: &str = "; `ws close` alone takes any code, and to tell codes apart, write \
+                                    `recv { ws close 1000 => { .. } ws close => { .. } }`";
+            let message: String = format!(
+                "a close code has no format and no capture; write `ws close 1000` or `ws close (code)`{}",
+                if self.sends { "" } else { in_pattern }
+            );
+            return Err(cursor.error(message).through(format.span()));
+        }
         let is_content: bool = (cursor.at_literal() && !cursor.at_number())
             || cursor.at_pair('.', '.')
             || cursor.at_group(Delimiter::Bracket)

@@ -2,12 +2,14 @@
 //!
 //! Each row names its case in `ui-tests/cases`, which has the mistake, and the hint that it follows.
 
-use std::io::{ErrorKind, Write};
+use std::io::{ErrorKind, Read, Write};
 use std::net::UdpSocket;
+use std::sync::Arc;
 
-use mock_runtime::{FailureKind, mock_script, mock_server};
+use mock_runtime::tls::{self, Tls};
+use mock_runtime::{FailureKind, MockServer, Udp, mock_script, mock_server};
 use mock_tests::frames::{PING, TEXT, UPGRADE, close, frame};
-use mock_tests::tls_client::secure;
+use mock_tests::tls_client::{secure, session};
 use mock_tests::{PATIENCE, connect, exchange, expect, fails, mentions, say};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 
@@ -320,4 +322,218 @@ fn a_library_serves_a_client_that_stays() {
     let mut client = say(&server, "a");
     expect(&mut client, "b");
     server.verify();
+}
+
+#[test]
+fn a_stream_after_a_response() {
+    follow!("warnings/data_after_empty_response", "`chunked` after the status and any headers", r#"`send chunk "";`"#
+        => send http 200 headers { "a": "b" } chunked; send chunk "x"; send chunk "")
+    .answers("", "HTTP/1.1 200 OK\r\na: b\r\ntransfer-encoding: chunked\r\n\r\n1\r\nx\r\n0\r\n\r\n");
+}
+
+#[test]
+fn close_codes() {
+    let code = 1001;
+    follow!("ws/close_code_as_term", "`ws close (code)`" => recv ws close (code); send ws close (code))
+        .answers(close(1001, ""), b"\x88\x02\x03\xe9");
+    follow!("ws/close_code_as_term", "`recv { ws close 1000 => { .. } ws close => { .. } }`"
+        => recv { ws close 1000 => { send "a"; } ws close => { send "b"; } })
+    .answers(close(1000, "bye"), "a")
+    .answers(close(1001, ""), "b");
+}
+
+#[test]
+fn arrays() {
+    follow!("terms/array_type", "`take (len)`", "`take 4`"
+        => recv len @ u8; recv take (len), id @ take 4; send (id))
+    .answers("\x02abcdef", "cdef");
+    follow!("terms/array_type", "`([0; 4])` for just these bytes" => recv ([0; 4]))
+        .accepts([0; 4])
+        .rejects([0, 1]);
+    follow!("terms/array_type", "`(vec![0u8; (len) as usize])`"
+        => recv len @ u8; send (vec![0u8; (len) as usize]))
+    .answers([2], [0, 0]);
+    follow!("terms/bare_array", "`([0x0a; 2])`" => send ([0x0a; 2])).answers("", "\n\n");
+}
+
+#[test]
+fn variables_of_a_script() {
+    follow!("warnings/let_inside_code", "move the `let` out" => let mut count = 1; code { count += 1; } send u8 (count))
+        .answers("", [2]);
+    follow!("rustc/capture_as_text", "`text.as_str()?` before `.starts_with`", "`text.as_str()?` before `.trim`"
+        => recv text @ line if text.as_str()?.starts_with("GET"); send (text.as_str()?.trim()))
+    .answers("GET \n", "GET")
+    .fails("PUT\n", FailureKind::Mismatch);
+}
+
+#[test]
+fn corrected_spellings() {
+    follow!("names/misspelt_term", "did you mean `line`?" => recv line "HELLO").accepts("HELLO\r\n");
+    follow!("names/misspelt_flush", "did you mean `flush`?" => flush; recv "a").accepts("a");
+    follow!("names/misspelt_modifier", "did you mean `clean`?" => recv eof clean).closing().accepts("");
+    follow!("standing/misspelt", "did you mean `always`?" => always { "?"; } recv "a").accepts("??a");
+    follow!("names/coding_misspelt", "did you mean `decode`?" => recv decode (to_nul) "a").accepts("a\0");
+    follow!("names/integer_of_other_width", "`u16be` or `u16le`?" => send u16be 1, u16le 1)
+        .answers("", [0, 1, 1, 0]);
+    follow!("ws/no_kind", "did you mean `text`?" => recv ws text "a").accepts(frame(TEXT, "a"));
+    follow!("http/chunked_misspelt", "did you mean `chunk`?" => send chunk "a").answers("", "1\r\na\r\n");
+
+    suggests!("names/misspelt_block", "did you mean `conn`?");
+    suggests!("names/misspelt_option", "did you mean `timeout`?");
+    let server = mock_server! { timeout = 1ms; conn { recv "HELLO"; } };
+    let _client = connect(&server);
+    fails(server, FailureKind::Timeout);
+}
+
+#[test]
+fn added_parentheses() {
+    let length = 2;
+    follow!("terms/bare_count", "`(length)`" => recv take (length)).accepts("ab").awaits_more("a");
+    follow!("terms/bare_duration", "`(std::time::Duration::ZERO)`" => sleep (std::time::Duration::ZERO); send "a")
+        .answers("", "a");
+    let login = |name: &str| mock_script! { send (name); };
+    follow!("terms/bare_script", r#"`(login("tester"))`"# => run (login("tester"))).answers("", "tester");
+    follow!("terms/method_on_macro_call", r#"`(format!("VALUE {}", 1).to_uppercase())`"#
+        => send line (format!("VALUE {}", 1).to_uppercase()))
+    .answers("", "VALUE 1\r\n");
+    follow!("terms/method_on_literal", r#"`("text".as_bytes())`"# => send ("text".as_bytes()))
+        .answers("", "text");
+    let decode = to_nul;
+    follow!("terms/parse_without_parentheses", "`(decode)`" => recv parse (decode)).accepts("a\0");
+    follow!("embedded/braces_in_condition", "goes in parentheses"
+        => recv n @ u8; if (match n { 1 | 3 => length == 2, _ => false }) { send "a"; })
+    .answers([1], "a")
+    .answers([2], "");
+
+    suggests!("blocks/count_as_bare_variable", "`(clients)`");
+    let clients = 2;
+    let server = mock_server! { conn * (clients) { send "a"; } };
+    assert_eq!([(); 2].map(|()| exchange(&server, "")).concat(), b"aa");
+    server.verify();
+}
+
+#[test]
+fn removed_tokens() {
+    follow!("http/part_set_apart", "remove this `,`" => recv http "GET /me" query { "q": "a" }; send http 200 body "a")
+        .answers("GET /me?q=a HTTP/1.1\r\n\r\n", ok("", "a"));
+    follow!("http/request_part_without_word", "in place of `body`; remove this word" => recv http form { "a": "b" })
+        .accepts(post("a=b"));
+    follow!("http/space_around_value", "remove it" => recv http headers { "host": "a" })
+        .accepts("GET / HTTP/1.1\r\nhost:  a\r\n\r\n");
+    follow!("syntax/step_as_macro", "remove the `!`" => send("a")).answers("", "a");
+    follow!("warnings/line_ending_twice", r"remove the `\r\n`" => send line "+OK").answers("", "+OK\r\n");
+    follow!("states/recv_after_ignore", "remove the step that ends the script" => recv "ask"; recv "ask"; send "a")
+        .answers("askask", "a");
+
+    suggests!("blocks/joined_with_then", "remove this `then`");
+    suggests!("syntax/comma_between_blocks", "remove this `,`");
+    let server = mock_server! { conn { send "a"; } conn { send "b"; } };
+    assert_eq!([(); 2].map(|()| exchange(&server, "")).concat(), b"ab");
+    server.verify();
+}
+
+fn send_datagrams(server: &MockServer<Udp>, datagrams: &[&str]) -> UdpSocket {
+    let client = UdpSocket::bind("127.0.0.1:0").unwrap();
+    client.set_read_timeout(Some(PATIENCE)).unwrap();
+    for datagram in datagrams {
+        client.send_to(datagram.as_bytes(), server.addr()).unwrap();
+    }
+    client
+}
+
+#[test]
+fn a_lost_datagram_is_only_received() {
+    suggests!("udp/drop", "only `recv` it, and remove this step");
+    suggests!("udp/close_between_datagrams", "remove it");
+    suggests!("udp/barriers", "`conn { recv ..; }` for one");
+    for server in [
+        mock_server! { transport = udp; conn { recv ..; recv second @ ..; send (second); } },
+        mock_server! { transport = udp; conn { recv ..; } conn { recv second @ ..; send (second); } },
+    ] {
+        let mut reply = [0];
+        send_datagrams(&server, &["1", "2"]).recv(&mut reply).unwrap();
+        assert_eq!(&reply, b"2");
+        server.verify();
+    }
+}
+
+#[test]
+fn what_stands_for_a_stream_on_udp() {
+    suggests!("udp/endings", "`ignore;`", "`quiet 100ms;`", "`after 1s => { .. }`");
+    suggests!("udp/barriers", "`conn * any { ignore; }` for all");
+    suggests!("udp/throttle_and_tls", "`sleep` between datagrams");
+    for (server, sent) in [
+        (mock_server! { transport = udp; conn { recv "a"; ignore; } }, &["a", "b", "c"][..]),
+        (mock_server! { transport = udp; conn * any { ignore; } }, &["a", "b"]),
+        (mock_server! { transport = udp; conn { recv "a"; quiet 1ms; } }, &["a"]),
+        (mock_server! { transport = udp; conn { recv "a"; recv { "b"; after 1ms => {} } } }, &["a"]),
+        (mock_server! { transport = udp; conn { recv "a"; sleep 1ms; recv "b"; } }, &["a", "b"]),
+    ] {
+        let _client = send_datagrams(&server, sent);
+        server.verify();
+    }
+    let server = mock_server! { transport = udp; conn { recv "a"; quiet 10s; } };
+    let _client = send_datagrams(&server, &["a", "b"]);
+    assert_eq!(server.try_verify().unwrap_err().kind(), FailureKind::UnexpectedData);
+}
+
+#[test]
+#[cfg(all(unix, not(mock_portable)))]
+fn what_a_unix_socket_has_in_place_of_a_reset_and_a_blackhole() {
+    use std::os::unix::net::UnixStream;
+
+    suggests!("options/reset_on_unix", "write `close;`");
+    suggests!("blocks/blackhole_on_unix", "`refuse` makes it fail");
+    let server = mock_server! { transport = unix; conn { close; } refuse; };
+    mock_tests::expect_eof(&mut UnixStream::connect(server.path()).unwrap());
+    UnixStream::connect(server.path()).unwrap_err();
+    server.verify();
+}
+
+#[test]
+fn one_attempt_fails_and_the_next_gets_in() {
+    suggests!("blocks/refuse_as_step", "`conn { reset; }`", "`conn { hang; }`", r#"`server.signal("up")`"#);
+    let server = mock_server! { conn { reset; } conn { hang; } conn { send "a"; } };
+    std::net::TcpStream::connect(server.addr()).and_then(|mut client| client.read(&mut [0])).unwrap_err();
+    let _stalled = connect(&server);
+    assert_eq!(exchange(&server, ""), b"a");
+    server.verify();
+
+    let server = mock_server! { refuse until "up"; conn { send "a"; } };
+    std::net::TcpStream::connect(server.addr()).unwrap_err();
+    server.signal("up");
+    assert_eq!(exchange(&server, ""), b"a");
+    server.verify();
+}
+
+#[test]
+fn the_settings_of_a_handshake() {
+    suggests!("syntax/tls_setting", r#"`starttls (mock_runtime::tls::Tls::new().alpn(["h2"]));`"#);
+    let server = mock_server! { conn { starttls (mock_runtime::tls::Tls::new().alpn(["h2"])); send "a"; } };
+    let mut config = Arc::unwrap_or_clone(tls::client_config());
+    config.alpn_protocols = vec![b"h2".to_vec()];
+    let mut client = rustls::StreamOwned::new(session(config.into(), "localhost"), connect(&server));
+    expect(&mut client, "a");
+    assert_eq!(client.conn.alpn_protocol(), Some(&b"h2"[..]));
+    server.verify();
+
+    suggests!(
+        "syntax/tls_setting",
+        r#"`.names(["host"])`"#,
+        "`.require_client_cert()`",
+        "`.expired()`",
+        "`.untrusted()`",
+        "`rejected`"
+    );
+    for tls in [
+        Tls::new().names(["host"]),
+        Tls::new().require_client_cert(),
+        Tls::new().expired(),
+        Tls::new().untrusted(),
+    ] {
+        let server = mock_server! { conn { starttls (tls.clone()) rejected; } };
+        let mut client = secure(connect(&server));
+        client.read(&mut [0]).unwrap_err();
+        server.verify();
+    }
 }
