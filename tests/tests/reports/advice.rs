@@ -262,3 +262,80 @@ fn datagrams() {
     mentions(sending(followed(), 2).unwrap_err(), &["end the script with `ignore;`"]);
     sending(mock_server! { transport = udp; conn { recv ..; send "b"; ignore; } }, 2).unwrap();
 }
+
+#[test]
+fn a_wildcard_in_a_path() {
+    let sent: String = request("GET /users/7", "");
+    for mistaken in [
+        server!(recv http "GET /users/{id}"),
+        server!(recv http "GET /users/:id"),
+        server!(recv http "GET /users/<id>"),
+        server!(serve { http "PUT /"; http "GET /users/*"; }),
+    ] {
+        let followed = server!(recv http ["GET /users/", id @ ..] if id == "7");
+        leads(mistaken, &sent, Mismatch, r#"`["GET /users/", id @ ..]`"#, followed);
+    }
+    leads(
+        server!(recv http "GET /users/:id/posts"),
+        request("GET /users/7/posts", ""),
+        Mismatch,
+        r#"`["GET /users/", id @ until "/", "posts"]`"#,
+        server!(recv http ["GET /users/", id @ until "/", "posts"] if id == "7"),
+    );
+    for server in [server!(recv http "GET /users/8"), server!(recv http "GET /users:all")] {
+        omits(provoke(server, &sent, Mismatch), &["wildcard"]);
+    }
+}
+
+#[test]
+fn malformed_data_goes_by_plain_send() {
+    let value = "a\r\nb";
+    let advice = "use plain `send`";
+    mentions(provoke(server!(send http 200 headers { "x": (value) }), "", Code), &[advice]);
+    let followed = server!(send "HTTP/1.1 200 OK\r\nx: ", (value), "\r\n\r\n");
+    assert_eq!(exchange(&followed, ""), b"HTTP/1.1 200 OK\r\nx: a\r\nb\r\n\r\n");
+    followed.verify();
+
+    let payload = [b'a'; 126];
+    mentions(provoke(server!(send ws ping (payload)), "", Code), &[advice]);
+    let followed = server!(send hex "89 7e", prefixed u16be (payload));
+    assert_eq!(exchange(&followed, ""), [&b"\x89\x7e\0\x7e"[..], &payload].concat());
+    followed.verify();
+}
+
+#[test]
+fn a_parser_asks_for_more_with_none() {
+    type Parsed = Result<Option<((), usize)>, &'static str>;
+    fn mistaken(bytes: &[u8]) -> Parsed {
+        Ok(Some(((), if bytes.len() < 2 { 0 } else { 2 })))
+    }
+    fn followed(bytes: &[u8]) -> Parsed {
+        Ok((bytes.len() >= 2).then_some(((), 2)))
+    }
+    mentions(provoke(server!(recv parse (mistaken)), "a", Code), &["it returns `Ok(None)`"]);
+    provoke(impatient!(recv parse (followed)), "a", Timeout);
+    passes(server!(recv parse (followed)), "ab");
+}
+
+#[test]
+fn close_ends_a_script_early() {
+    let mistaken = server!(recv n @ u8; let reply = if n == 0 { return Ok(()) } else { "a" }; send (reply));
+    mentions(provoke(mistaken, [0], Code), &["`if condition { close; }`"]);
+    for (sent, reply) in [(0, &b""[..]), (1, b"a")] {
+        let followed = server!(recv n @ u8; if n == 0 { close; } send "a");
+        assert_eq!(exchange(&followed, [sent]), reply);
+        followed.verify();
+    }
+}
+
+#[test]
+#[cfg(all(unix, not(mock_portable)))]
+fn close_stands_for_a_reset_on_a_unix_socket() {
+    let play = |ending: mock_runtime::Script| {
+        let server = mock_server! { transport = unix; conn { run (ending); } };
+        expect_eof(&mut std::os::unix::net::UnixStream::connect(server.path()).unwrap());
+        server.try_verify()
+    };
+    mentions(play(mock_runtime::mock_script! { reset; }).unwrap_err(), &["use `close`"]);
+    play(mock_runtime::mock_script! { close; }).unwrap();
+}

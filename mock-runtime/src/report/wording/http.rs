@@ -112,7 +112,17 @@ pub(super) fn refine(mut text: Description, part: &Part, difference: &Difference
     if difference.mismatch.part().is_none() {
         text.details.retain(|detail| !matches!(detail, Detail::Message(_)));
     }
-    text.suspect(query_in_first_line(difference).filter(|_| matches!(part, Part::FirstLine)))
+    let advice: Advice = wildcard_in_path(difference).or_else(|| query_in_first_line(difference));
+    text.suspect(advice.filter(|_| matches!(part, Part::FirstLine)))
+}
+
+/// For a segment that is spelt as in a router: `{id}`, `:id`, `<id>` or `*`.
+fn wildcard_in_path(Difference { mismatch, bytes, base }: &Difference) -> Advice {
+    let Reason::Expected(literal) = &mismatch.reason else { return None };
+    (bytes.get(..mismatch.at - base)?.ends_with(b"/") && b"{:<*".contains(literal.rest.first()?)).then_some(
+        "a path has no wildcards; to take any text there, write `[\"GET /users/\", id @ ..]`, or \
+         `[\"GET /users/\", id @ until \"/\", \"posts\"]` if more follows",
+    )
 }
 
 /// For a first line that would match if its query were compared by key.
