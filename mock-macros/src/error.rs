@@ -105,6 +105,7 @@ fn warning(span: Span, message: &str) -> TokenStream {
 fn compile_error(Extent { first, last }: Extent, message: &str) -> TokenStream {
     let mut message = Literal::string(message);
     message.set_span(last);
-    let (name, body) = (quote_spanned!(first=> ::core::compile_error!), quote_spanned!(last=> { #message }));
+    let name = quote_spanned!(first=> ::core::compile_error!);
+    let body = quote_spanned!(last=> { #message });
     quote!(#name #body)
 }

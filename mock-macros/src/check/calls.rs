@@ -8,7 +8,8 @@ use crate::tokens::{contains_word, is_macro_input, is_punct, is_word, levels};
 use crate::tree::Step;
 
 pub(super) fn check(step: &Step, phase: Phase, errors: &mut Errors) {
-    let (is_shut_down, is_at_eof): (bool, bool) = (phase.shut_down.is_certain(), phase.at_eof.is_certain());
+    let is_shut_down: bool = phase.shut_down.is_certain();
+    let is_at_eof: bool = phase.at_eof.is_certain();
     if !(is_shut_down || is_at_eof) {
         return;
     }

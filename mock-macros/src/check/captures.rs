@@ -67,7 +67,8 @@ fn own_args(term: &TermKind) -> Vec<usize> {
 fn may_bind(rust: &TokenStream, name: &str) -> bool {
     levels(rust).any(|(_, level)| {
         level.windows(2).any(|pair| {
-            let (first, second) = (pair.first(), pair.last());
+            let first = pair.first();
+            let second = pair.last();
             is_punct(first, '|')
                 || is_punct(first, '=')
                 || is_word(first, "for")

@@ -34,9 +34,12 @@ pub(super) fn fits(term: &Term, errors: &mut Errors) {
     };
     let Frame::Prefixed { format, adjustment: Value::Fixed(adjustment), negated } = frame else { return };
     let Some((size, exact)) = content.as_deref().map(total) else { return };
-    let (field, range) = (if *negated { size - adjustment } else { size + adjustment }, format.range());
+    let field: i128 = if *negated { size - adjustment } else { size + adjustment };
+    let range = format.range();
     if field > *range.end() || (exact && field < *range.start()) {
-        let (name, least, most) = (format.name, range.start(), range.end());
+        let name = format.name;
+        let least = range.start();
+        let most = range.end();
         let fix = if field > *most { "use a wider format" } else { "subtract less" };
         let room = format!("`{name}` ({least} to {most})");
         let message = format!("this content needs a length of {field}, which does not fit in {room}; {fix}");

@@ -35,7 +35,8 @@ fn reachable(machine: &Machine<'_>, range: Range<usize>, transport: Option<Trans
     let is_cut_off =
         |pair: &&[usize]| machine.states[pair[0]].phase.is_some() && machine.states[pair[1]].phase.is_none();
     let Some(&[before, after]) = siblings.windows(2).find(is_cut_off) else { return };
-    let (cause, step) = (machine.states[before].step, machine.states[after].step);
+    let cause: &Step = machine.states[before].step;
+    let step: &Step = machine.states[after].step;
     let keyword =
         if let StepKind::StartTls { .. } = cause.kind { "starttls rejected" } else { cause.keyword() };
     let (fix, note) = match cause.kind {

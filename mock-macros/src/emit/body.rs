@@ -46,13 +46,15 @@ pub(super) fn label(head: usize) -> TokenStream {
 
 /// The index keeps it from shadowing another, which would raise a warning.
 pub(super) fn named_label(name: &str, index: usize) -> TokenStream {
-    let (tick, name) = (Punct::new('\'', Spacing::Joint), format_ident!("__{name}{index}"));
+    let tick = Punct::new('\'', Spacing::Joint);
+    let name = format_ident!("__{name}{index}");
     quote!(#tick #name)
 }
 
 impl Writer<'_> {
     pub(super) fn sequence(&self, range: Range<usize>) -> TokenStream {
-        let (runtime, siblings) = (self.runtime, self.machine.siblings(range.clone()));
+        let runtime: &Runtime = self.runtime;
+        let siblings: Vec<usize> = self.machine.siblings(range.clone());
         let states = &self.machine.states;
         let is_code = |index: &usize| self.is_code(*index);
         let pieces: Vec<Range<usize>> = siblings
@@ -110,7 +112,8 @@ impl Writer<'_> {
 
     /// Runs a slice of the table, and makes the jumps that leave it. Its first step may have `__args`.
     fn run(&self, range: Range<usize>, has_args: bool) -> TokenStream {
-        let (first, end) = (number(range.start), number(range.end));
+        let first: Literal = number(range.start);
+        let end: Literal = number(range.end);
         let call: TokenStream = if self.machine.states[range.start].is_alone {
             quote!(__machine.run_alone(#first).await?)
         } else if has_args {
@@ -127,7 +130,8 @@ impl Writer<'_> {
         let runtime: &Runtime = self.runtime;
         let arm = |flow: &str, head: fn(&State<'_>) -> Option<usize>| {
             let mut heads = self.machine.states[range.clone()].iter().filter_map(head);
-            let (head, name) = (heads.find(|head| *head < range.start)?, format_ident!("{flow}"));
+            let head: usize = heads.find(|head| *head < range.start)?;
+            let name = format_ident!("{flow}");
             let jump: TokenStream = self.jump(flow, head);
             Some(quote!(#runtime::Flow::#name => { #jump }))
         };
@@ -141,7 +145,9 @@ impl Writer<'_> {
 
     /// Leaves for the loop in the state `head`, as the variant of `Flow` with this name does.
     fn jump(&self, flow: &str, head: usize) -> TokenStream {
-        let (runtime, label, name) = (self.runtime, label(head), format_ident!("{flow}"));
+        let runtime: &Runtime = self.runtime;
+        let label: TokenStream = label(head);
+        let name = format_ident!("{flow}");
         match self.inside.filter(|within| head < *within).map(within::exit) {
             Some(exit) => quote!(#exit = #runtime::Flow::#name; return #runtime::Ok(());),
             None if flow == "Continue" => quote!(continue #label;),
@@ -152,11 +158,14 @@ impl Writer<'_> {
     /// The first step of a piece, and the others with it.
     fn step(&self, piece: Range<usize>) -> TokenStream {
         let index: usize = piece.start;
-        let (runtime, state) = (self.runtime, &self.machine.states[index]);
+        let runtime: &Runtime = self.runtime;
+        let state = &self.machine.states[index];
         let rust = Embedding::in_script(runtime, &state.step.rust());
-        let (at, conn) = (number(index), rust.lend(state.phase));
+        let at: Literal = number(index);
+        let conn: Option<TokenStream> = rust.lend(state.phase);
         let here = Here { index, state, enter: quote!(__machine.enter(#at); #conn), rust };
-        let (Here { enter, rust, .. }, head) = (&here, state.in_loop.unwrap_or_default());
+        let Here { enter, rust, .. } = &here;
+        let head: usize = state.in_loop.unwrap_or_default();
         match &state.step.kind {
             StepKind::Break => self.jump("Break", head),
             StepKind::Continue => self.jump("Continue", head),
@@ -271,7 +280,8 @@ impl Writer<'_> {
         if has_tail {
             rust.tail(code)
         } else {
-            let (runtime, code) = (self.runtime, rust.adapt(code));
+            let runtime: &Runtime = self.runtime;
+            let code: TokenStream = rust.adapt(code);
             // The `if` keeps rustc from calling what follows a `panic!();` unreachable.
             quote!(if true { #code } #runtime::Result::<(), #runtime::Stop>::Ok(()))
         }
@@ -301,7 +311,10 @@ impl Writer<'_> {
     /// A `while`, or with no condition a `loop`.
     fn repetition(&self, here: &Here<'_>, condition: Option<&TokenStream>) -> TokenStream {
         let Here { index, state, enter, rust } = here;
-        let (runtime, at, label, body) = (self.runtime, number(*index), label(*index), self.bodies(state));
+        let runtime: &Runtime = self.runtime;
+        let at: Literal = number(*index);
+        let label: TokenStream = label(*index);
+        let body: Vec<TokenStream> = self.bodies(state);
         let round =
             quote!(if !__machine.round(__views, #at, #runtime::None).await? { break #label; } #(#body)*);
         match condition.map(|condition| rust.condition(condition)) {
@@ -314,10 +327,15 @@ impl Writer<'_> {
 
     fn iteration(&self, here: &Here<'_>, pattern: &TokenStream, items: &TokenStream) -> TokenStream {
         let Here { index, state, enter, rust } = here;
-        let (runtime, at, label, body) = (self.runtime, number(*index), label(*index), self.bodies(state));
-        let (items, at_step) = (rust.condition(items), |tokens| located(state.step.site.span, tokens));
+        let runtime: &Runtime = self.runtime;
+        let at: Literal = number(*index);
+        let label: TokenStream = label(*index);
+        let body: Vec<TokenStream> = self.bodies(state);
+        let items: TokenStream = rust.condition(items);
+        let at_step = |tokens| located(state.step.site.span, tokens);
         let iterator = at_step(quote!(#runtime::IntoIterator::into_iter(#items)));
-        let (borrowed, owned) = (at_step(quote!(&__items)), at_step(quote!(__items)));
+        let borrowed = at_step(quote!(&__items));
+        let owned = at_step(quote!(__items));
         let size = at_step(quote!(#runtime::Iterator::size_hint(#borrowed)));
         // The `match` keeps the temporaries of the iterator alive, as a `for` does.
         quote!({

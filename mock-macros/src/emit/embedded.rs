@@ -56,10 +56,13 @@ impl<'a> Embedding<'a> {
 
     /// `returns_to_us` is false inside braces that plainly belong to a closure, a function or an async block.
     fn rewrite(&self, rust: TokenStream, returns_to_us: bool) -> TokenStream {
-        let (tokens, runtime): (Vec<TokenTree>, _) = (rust.into_iter().collect(), self.runtime);
-        let (mut out, mut in_signature) = (TokenStream::new(), false);
+        let tokens: Vec<TokenTree> = rust.into_iter().collect();
+        let runtime: &Runtime = self.runtime;
+        let mut out = TokenStream::new();
+        let mut in_signature = false;
         for (index, token) in tokens.iter().enumerate() {
-            let (before, after) = (tokens[..index].last(), tokens.get(index + 1));
+            let before = tokens[..index].last();
+            let after = tokens.get(index + 1);
             let is_bare = after.is_none() || is_punct(after, ';') || is_punct(after, ',');
             in_signature |= is_word(Some(token), "fn");
             match token {
@@ -102,7 +105,8 @@ impl<'a> Embedding<'a> {
 
     /// Passes `&(expr)` to the function of the runtime that takes its value.
     pub(super) fn taken_by(&self, function: &TokenStream, expr: &Group) -> TokenStream {
-        let (runtime, value) = (self.runtime, self.borrowed(expr));
+        let runtime: &Runtime = self.runtime;
+        let value: TokenStream = self.borrowed(expr);
         located(expr.span(), quote!(#runtime::#function(#value)))
     }
 }

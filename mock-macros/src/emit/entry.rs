@@ -20,7 +20,8 @@ pub(crate) fn server(runtime: &Runtime, server: &Server, machines: &[Machine<'_>
     let args = values::bind(server.args.iter().map(|arg| values::arg(runtime, &outside, arg, false)));
     let start = format_ident!("{}", server.transport.unwrap_or(Transport::Tcp).name());
     let given = machines.iter().enumerate().map(|(block, machine)| {
-        let (block, statements) = (body::number(block), given::statements(runtime, machine));
+        let block = body::number(block);
+        let statements: TokenStream = given::statements(runtime, machine);
         (!statements.is_empty()).then(|| quote!({ let __given = __setup.given(#block); #statements }))
     });
     let setup = quote!(let mut __setup = #runtime::Setup::new(__PLAN); #(#settings)* #args #(#given)*);

@@ -82,13 +82,16 @@ impl Giver<'_> {
     }
 
     fn give(&self, index: usize, method: &TokenStream, expr: &Group) -> TokenStream {
-        let (at, value) = (number(index), self.rust.borrowed(expr));
+        let at = number(index);
+        let value: TokenStream = self.rust.borrowed(expr);
         located(expr.span_open(), quote!(__given.#method(#at, #value);))
     }
 
     fn markers(&self, index: usize, terms: &[Term], out: &mut TokenStream) {
         for (position, binding) in bindings(terms).into_iter().enumerate() {
-            let (name, at, position) = (binding.name, number(index), number(position));
+            let name = binding.name;
+            let at = number(index);
+            let position = number(position);
             if self.machine.names.is_kept(name) {
                 let keep = if matches!(binding.term, Some(TermKind::Int(..))) {
                     quote!(keep_int)

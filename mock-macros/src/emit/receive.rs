@@ -20,10 +20,12 @@ impl Writer<'_> {
 
     pub(super) fn choice(&self, here: &Here<'_>, mode: Choosing, arms: &[Arm]) -> TokenStream {
         let Here { index, state, enter, .. } = here;
-        let (runtime, label, take) = (self.runtime, label(*index), self.take_arm(here, arms));
+        let runtime = self.runtime;
+        let label: TokenStream = label(*index);
+        let take: TokenStream = self.take_arm(here, arms);
         let cases = arms.iter().zip(self.bodies(state)).enumerate().map(|(position, (arm, steps))| {
-            let (position, captures) =
-                (number(position), self.captures(&quote!(__taken), arm.terms(), arm.guard.is_some()));
+            let position = number(position);
+            let captures: TokenStream = self.captures(&quote!(__taken), arm.terms(), arm.guard.is_some());
             quote!(#runtime::Some(#position) => { #captures #steps })
         });
         // The values of `unordered` outlive its arms' bodies, which may change the variables.
@@ -54,11 +56,13 @@ impl Writer<'_> {
 
     /// Statements that give the first arm on offer whose guard holds, and that is not used up.
     fn take_arm(&self, Here { index, state, .. }: &Here<'_>, arms: &[Arm]) -> TokenStream {
-        let (runtime, at) = (self.runtime, number(*index));
+        let runtime = self.runtime;
+        let at = number(*index);
         let guards = arms.iter().enumerate().filter_map(|(position, arm)| {
             let guard: &TokenStream = arm.guard.as_ref()?;
             let guard: TokenStream = guards::of_arm(arm.terms(), guard, &self.guard(state, guard));
-            let (position, captures) = (number(position), self.captures(&quote!(__taken), arm.terms(), true));
+            let position = number(position);
+            let captures: TokenStream = self.captures(&quote!(__taken), arm.terms(), true);
             Some(quote!(#runtime::Some(#position) => { #captures #guard }))
         });
         quote! {

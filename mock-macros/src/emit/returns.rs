@@ -9,7 +9,8 @@ use crate::tokens::{group, is_group, is_keyword, is_macro_input, is_pair, is_pun
 /// Lets each `return VALUE` give any error. One that may belong to something else is left alone.
 pub(super) fn converted(runtime: &Runtime, rust: TokenStream) -> TokenStream {
     let level: Vec<TokenTree> = rust.into_iter().collect();
-    let (mut out, mut index): (TokenStream, usize) = (TokenStream::new(), 0);
+    let mut out: TokenStream = TokenStream::new();
+    let mut index: usize = 0;
     while let Some(token) = level.get(index) {
         if let Some(end) = end_of_other(&level, index) {
             out.extend(level[index..end].iter().cloned());
@@ -122,7 +123,8 @@ fn end_of_parameters(level: &[TokenTree], index: usize) -> Option<usize> {
 fn end_of_expression(level: &[TokenTree], mut index: usize) -> usize {
     let mut generics: usize = 0;
     while let Some(token) = level.get(index) {
-        let (at, before) = (|punct: char| is_punct(Some(token), punct), level.get(index.wrapping_sub(1)));
+        let at = |punct: char| is_punct(Some(token), punct);
+        let before = level.get(index.wrapping_sub(1));
         if at(';') || (at(',') && generics == 0) || is_pair(level, index, '=', '>') {
             break;
         }

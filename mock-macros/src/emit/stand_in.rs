@@ -40,7 +40,9 @@ fn failed(input: &TokenStream, errors: &Errors, value: &TokenStream) -> TokenStr
 /// most are not there, each is first defined in a namespace that the script does not look in. That may hide
 /// a name of the user's, such as the macro `json`, which rustc calls ambiguous unless a glob lies between.
 fn uses(input: &TokenStream) -> TokenStream {
-    let (mut methods, mut macros, mut others) = (Vec::new(), Vec::new(), Vec::new());
+    let mut methods = Vec::new();
+    let mut macros = Vec::new();
+    let mut others = Vec::new();
     for (_, level) in levels(input) {
         for (index, token) in level.iter().enumerate() {
             let TokenTree::Ident(word) = token else { continue };
@@ -55,7 +57,9 @@ fn uses(input: &TokenStream) -> TokenStream {
         add(&mut methods, "write_fmt");
     }
     others.retain(|word| !macros.contains(word));
-    let (others, methods, macros) = (names(&others), names(&methods), names(&macros));
+    let others = names(&others);
+    let methods = names(&methods);
+    let macros = names(&macros);
     quote! {
         #(__error.#methods();)*
         #[allow(deprecated, unused_imports)]

@@ -107,7 +107,9 @@ fn states(machine: &Machine<'_>) -> impl Display {
         f.write_str("State { op: Op::")?;
         write_op(state, f)?;
         let guard = if let StepKind::Recv(_, guard) = &state.step.kind { guard.as_ref() } else { None };
-        let (next, depth, site) = (state.next, state.depth, guarded_site(&state.step.site, guard));
+        let next: usize = state.next;
+        let depth: usize = state.depth;
+        let site = guarded_site(&state.step.site, guard);
         let needs_rust: bool =
             (state.has_rust || state.step.is_standing) && machine.names.needs_evaluating(state.step);
         write!(f, ", next: {next}, depth: {depth}, needs_rust: {needs_rust}, site: {site} }}")

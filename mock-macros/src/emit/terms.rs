@@ -66,7 +66,8 @@ fn write_term(term: &Term, sends: bool, f: &mut Formatter<'_>) -> fmt::Result {
         }
         TermKind::Frame(kind, inner) => write_frame(kind, &content(inner.as_deref(), sends), f),
         TermKind::Headed(headed) => {
-            let (header, inner) = (terms(&headed.after, sends), content(headed.content.as_deref(), sends));
+            let header = terms(&headed.after, sends);
+            let inner = content(headed.content.as_deref(), sends);
             write!(f, "Term::Headed({}, {header}, {inner})", length(&headed.frame))
         }
         TermKind::Group(inner) => write_items(inner, sends, f),

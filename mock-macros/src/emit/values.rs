@@ -25,7 +25,8 @@ pub(super) fn arg(runtime: &Runtime, rust: &Embedding<'_>, arg: &Arg, may_borrow
         (ArgKind::Int, _) => (quote!(Arg::int), rust.borrowed(&arg.expr)),
         (ArgKind::Duration, _) => (quote!(Arg::duration), rust.borrowed(&arg.expr)),
         (ArgKind::Parser(index), place) => {
-            let (parsed, parser) = (parsed(index), functions::passed(rust, &arg.expr, place));
+            let parsed = parsed(index);
+            let parser: TokenStream = functions::passed(rust, &arg.expr, place);
             return located(arg.expr.span(), quote!(#parsed.arg(#parser)));
         }
         (ArgKind::Decoder, place) => (quote!(Arg::decoder), functions::passed(rust, &arg.expr, place)),

@@ -13,8 +13,12 @@ pub(super) fn exit(within: usize) -> Ident {
 impl Writer<'_> {
     pub(super) fn within_else(&self, here: &Here<'_>) -> TokenStream {
         let Here { index, state, enter, .. } = here;
-        let (runtime, at, exit, args) = (self.runtime, number(*index), exit(*index), self.args(here, true));
-        let (first, others) = (state.bodies[0].states.clone(), self.sequence(state.bodies[1].states.clone()));
+        let runtime = self.runtime;
+        let at = number(*index);
+        let exit = exit(*index);
+        let args: TokenStream = self.args(here, true);
+        let first = state.bodies[0].states.clone();
+        let others: TokenStream = self.sequence(state.bodies[1].states.clone());
         let mut steps: TokenStream = Writer { inside: Some(*index), ..*self }.sequence(first.clone());
         let mut arms: TokenStream = self.jumps(first.clone());
         if self.machine.all_complete(first) {

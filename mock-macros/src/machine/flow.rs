@@ -20,7 +20,8 @@ pub(super) fn propagate(states: &mut [State<'_>], start: Phase) {
 /// Every way out of a state. When in doubt there is a way, since a valid script must never be rejected.
 fn transitions(states: &[State<'_>], index: usize, mut phase: Phase, go: &mut dyn FnMut(usize, Phase)) {
     let state = &states[index];
-    let (step, here) = (state.step, state.step.site.span);
+    let step = state.step;
+    let here = state.step.site.span;
     let mut goes_on = !step.ends_script();
     match &step.kind {
         StepKind::RecvEof { .. } => phase.at_eof = Fact::Always(here),

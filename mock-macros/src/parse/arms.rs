@@ -29,7 +29,8 @@ impl Parser<'_> {
             let message: &str = "`in order` goes before the braces: `serve in order { arms }`";
             return Err(Error::new(cursor.previous_span(), message));
         }
-        let (mut inside, mut arms) = (Cursor::inside(&braces), Vec::new());
+        let mut inside = Cursor::inside(&braces);
+        let mut arms: Vec<Arm> = Vec::new();
         loop {
             let description = self.description(&mut inside);
             if inside.is_empty() {
@@ -39,7 +40,8 @@ impl Parser<'_> {
             if inside.eat(';') {
                 continue;
             }
-            let (start, span) = (inside.position, inside.span());
+            let start: usize = inside.position;
+            let span: Span = inside.span();
             let (arm, body) = self.arm(&mut inside, description).unwrap_or_else(|error| {
                 self.errors.push(error);
                 inside.recover(start);
@@ -90,7 +92,8 @@ impl Parser<'_> {
     }
 
     fn arm(&mut self, cursor: &mut Cursor, description: String) -> Result<(Arm, Vec<Step>)> {
-        let (start, span) = (cursor.position, cursor.span());
+        let start: usize = cursor.position;
+        let span: Span = cursor.span();
         let (trigger, times, guard) = self.arm_heading(cursor).or_else(|error| {
             self.resume_at_body(cursor, error, |cursor| cursor.at_pair('=', '>'))?;
             Ok((invalid_trigger(span), None, None))

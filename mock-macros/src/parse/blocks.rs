@@ -23,7 +23,7 @@ impl Parser<'_> {
                 server.args = std::mem::take(&mut self.args);
                 return server;
             }
-            let start = cursor.position;
+            let start: usize = cursor.position;
             if !cursor.eat(';')
                 && let Err(error) = self.item(cursor, &mut server, description)
             {
@@ -34,7 +34,8 @@ impl Parser<'_> {
     }
 
     fn item(&mut self, cursor: &mut Cursor, server: &mut Server, description: String) -> Result<()> {
-        let (start, span) = (cursor.position, cursor.span());
+        let start: usize = cursor.position;
+        let span = cursor.span();
         let word = cursor.ident().map(ToString::to_string).unwrap_or_default();
         let is_option = vocabulary::OPTIONS.contains(&word.as_str())
             || (is_punct(cursor.ahead(1), '=') && !vocabulary::BLOCKS.contains(&word.as_str()));

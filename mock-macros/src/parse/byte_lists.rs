@@ -23,7 +23,8 @@ pub(super) fn eat(cursor: &mut Cursor) -> Option<Result<Vec<u8>>> {
 
 /// The error for several numbers that stand where a term should.
 pub(super) fn without_brackets(cursor: &mut Cursor) -> Option<Error> {
-    let (start, span): (usize, Span) = (cursor.position, cursor.span());
+    let start: usize = cursor.position;
+    let span: Span = cursor.span();
     let mut end: usize = start;
     while cursor.at_number() {
         cursor.skip();

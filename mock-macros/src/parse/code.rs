@@ -33,7 +33,8 @@ impl Parser<'_> {
                     self.steps_in_rust(inner.stream(), inner.delimiter() == Delimiter::Brace);
                 }
                 TokenTree::Ident(word) if has_statements && begins_statement(&level, index) => {
-                    let (word, tokens): (String, &[TokenTree]) = (word.to_string(), &level[index..]);
+                    let word: String = word.to_string();
+                    let tokens: &[TokenTree] = &level[index..];
                     if !vocabulary::is_step(&word) || is_keyword(&word) {
                         continue;
                     }

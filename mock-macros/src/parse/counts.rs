@@ -24,7 +24,8 @@ impl Parser<'_> {
         (name, things): (&str, &str),
         has_ended: fn(&Cursor) -> bool,
     ) -> Result<Repeat> {
-        let (span, field) = (cursor.span(), Field { name, range: 0..=u32::MAX.into(), sized: false });
+        let span: Span = cursor.span();
+        let field = Field { name, range: 0..=u32::MAX.into(), sized: false };
         let least = if cursor.at_pair('.', '.') { Value::Fixed(0) } else { self.number(cursor, &field)? };
         if !cursor.eat_pair('.', '.') {
             return Ok(Repeat { most: Some(least.clone()), least, is_range: false });

@@ -97,7 +97,8 @@ pub(super) fn after_pattern(cursor: &Cursor) -> Option<Error> {
 
 /// `run id (script)`, which the space tells from a call that lacks its parentheses.
 pub(super) fn name_before_fragment(cursor: &Cursor) -> Option<Error> {
-    let (word, next): (String, &TokenTree) = (cursor.word()?, cursor.ahead(1)?);
+    let word: String = cursor.word()?;
+    let next: &TokenTree = cursor.ahead(1)?;
     (is_group(Some(next), Delimiter::Parenthesis) && !are_adjacent(cursor.span(), next.span())).then(|| {
         cursor.error(format!(
             "write `run {word} @ (script);` to capture the value, or `run ({word}(..));` to call a function"

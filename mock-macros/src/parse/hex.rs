@@ -2,7 +2,8 @@
 
 /// The bytes, and a mask that is 0 for each `??`.
 pub(super) fn decode(text: &str) -> Result<(Vec<u8>, Vec<u8>), String> {
-    let (mut bytes, mut mask) = (Vec::with_capacity(text.len() / 2), Vec::with_capacity(text.len() / 2));
+    let mut bytes: Vec<u8> = Vec::with_capacity(text.len() / 2);
+    let mut mask: Vec<u8> = Vec::with_capacity(text.len() / 2);
     for written in text.split(|c: char| c.is_whitespace() || matches!(c, ':' | ',' | '-' | '_')) {
         if !written.contains(['x', 'X']) {
             decode_group(written, &mut bytes, &mut mask)?;

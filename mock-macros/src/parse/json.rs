@@ -17,7 +17,9 @@ fn check(literal: &Group, path: &str) -> Result<()> {
         return Ok(());
     }
     let mut cursor: Cursor = Cursor::inside(literal);
-    let (mut key, mut count, mut in_rust): (Option<String>, usize, bool) = (None, 0, false);
+    let mut key: Option<String> = None;
+    let mut count: usize = 0;
+    let mut in_rust: bool = false;
     while let Some(token) = cursor.peek() {
         let before: Option<&TokenTree> = cursor.previous();
         // Generics and closures have commas, colons and `_` of their own.

@@ -101,7 +101,8 @@ impl Parser<'_> {
     }
 
     fn text_option(&mut self, cursor: &mut Cursor, name: &str) -> Result<SettingValue> {
-        let (start, span) = (cursor.position, cursor.span());
+        let start: usize = cursor.position;
+        let span = cursor.span();
         match (name, cursor.eat_literal().as_ref().and_then(literals::text)) {
             ("host", Some(host)) if host == "localhost" || host.parse::<IpAddr>().is_ok() => {}
             ("host", Some(host)) if host.parse::<std::net::SocketAddr>().is_ok() => {

@@ -61,7 +61,8 @@ pub(super) fn checked(rust: TokenStream, span: Span, what: &str) -> Result<Token
 
 /// `(expr)` or a macro call, if that is next.
 pub(super) fn parenthesized(cursor: &mut Cursor) -> Result<Option<Group>> {
-    let (start, is_macro): (usize, bool) = (cursor.position, cursor.at_macro());
+    let start: usize = cursor.position;
+    let is_macro: bool = cursor.at_macro();
     let Some(expr) = cursor.eat_parenthesized() else { return Ok(None) };
     if is_macro && cursor.at('.') && !cursor.at_pair('.', '.') {
         cursor.position = start;
@@ -89,7 +90,7 @@ pub(super) fn guard(cursor: &mut Cursor) -> Result<Option<TokenStream>> {
     if !cursor.eat_word("if") {
         return Ok(None);
     }
-    let start = cursor.position;
+    let start: usize = cursor.position;
     let has_block = |cursor: &Cursor| {
         ["async", "const", "if", "loop", "match", "unsafe"].iter().any(|word| cursor.at_word(word))
     };
@@ -112,7 +113,8 @@ fn at_steps(cursor: &Cursor) -> bool {
 
 /// The Rust up to a body. Braces before the `=` of a `let` belong to its pattern.
 pub(super) fn condition(cursor: &mut Cursor, span: Span, what: &str) -> Result<TokenStream> {
-    let (start, mut in_pattern) = (cursor.position, false);
+    let start: usize = cursor.position;
+    let mut in_pattern = false;
     while !cursor.is_empty() && !cursor.at(';') && (in_pattern || !cursor.at_braces()) {
         let assigns = cursor.at('=') && !is_punct(cursor.previous(), '.');
         in_pattern = cursor.at_word("let") || (in_pattern && !assigns);
@@ -140,7 +142,8 @@ pub(super) fn assigned(cursor: &mut Cursor) -> Result<Option<Group>> {
     if ends && matches!(cursor.ahead(sign), Some(TokenTree::Literal(_))) {
         return Ok(None);
     }
-    let (start, span) = (cursor.position, cursor.blamed());
+    let start: usize = cursor.position;
+    let span: Span = cursor.blamed();
     let own_parentheses = cursor.at_group(Delimiter::Parenthesis);
     let tokens = cursor.take_until(|cursor| cursor.at('#') || has_ended(cursor));
     if own_parentheses && cursor.position == start + 1 {

@@ -62,7 +62,8 @@ impl Parser<'_> {
     }
 
     pub(super) fn step_or_invalid(&mut self, cursor: &mut Cursor, description: String) -> Step {
-        let (start, span) = (cursor.position, cursor.span());
+        let start: usize = cursor.position;
+        let span: Span = cursor.span();
         let has_terms: bool = (cursor.at_word("send") || cursor.at_word("recv")) && !cursor.precedes_braces();
         self.step(cursor, description).unwrap_or_else(|error| {
             self.errors.push(error);
@@ -77,7 +78,8 @@ impl Parser<'_> {
     }
 
     fn step(&mut self, cursor: &mut Cursor, description: String) -> Result<Step> {
-        let (start, span) = (cursor.position, cursor.span());
+        let start: usize = cursor.position;
+        let span: Span = cursor.span();
         let Some(word) = cursor.ident().map(ToString::to_string) else {
             let hint: &str = if cursor.at_literal() {
                 "; data needs `send` or `recv` before it"
@@ -198,7 +200,8 @@ impl Parser<'_> {
     }
 
     fn recv(&mut self, cursor: &mut Cursor) -> Result<StepKind> {
-        let (pattern, end) = (self.terms(cursor)?, cursor.position);
+        let pattern = self.terms(cursor)?;
+        let end: usize = cursor.position;
         let guard = rust::guard(cursor)?;
         // With steps after it, the `if` is the next step, and the `;` before it is missing.
         if guard.is_some() && cursor.at_braces() {

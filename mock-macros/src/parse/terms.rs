@@ -152,7 +152,8 @@ impl Parser<'_> {
     }
 
     fn unknown_term(&mut self, cursor: &mut Cursor, word: &str) -> Result<TermKind> {
-        let (span, next): (Span, Option<&TokenTree>) = (cursor.span(), cursor.ahead(1));
+        let span: Span = cursor.span();
+        let next: Option<&TokenTree> = cursor.ahead(1);
         // Rust has no space before a call's parentheses, and the script language has one before a value's.
         let is_applied: bool = next.is_some_and(|next| are_adjacent(span, next.span()))
             && (is_group(next, Delimiter::Parenthesis) || is_group(next, Delimiter::Bracket));

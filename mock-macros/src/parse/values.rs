@@ -24,7 +24,9 @@ impl<'a> Field<'a> {
     }
 
     fn fit(&self, value: i128) -> std::result::Result<i128, String> {
-        let (name, least, most) = (self.name, *self.range.start(), *self.range.end());
+        let name = self.name;
+        let least: i128 = *self.range.start();
+        let most: i128 = *self.range.end();
         if self.range.contains(&value) {
             Ok(value)
         } else if value < least && self.sized && Int::named(name).is_none() {

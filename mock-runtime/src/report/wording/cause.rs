@@ -70,7 +70,8 @@ pub(super) fn leftover_line_ending(message: &[u8]) -> Advice {
 
 /// For a length field in `message` that promised too much.
 pub(super) fn text_as_length(promised: u128, message: &[u8]) -> Advice {
-    let (big, little) = (promised.to_be_bytes(), promised.to_le_bytes());
+    let big = promised.to_be_bytes();
+    let little = promised.to_le_bytes();
     let width = big.len() - promised.leading_zeros() as usize / 8;
     let is_words = |field: &[u8]| {
         field.iter().all(|byte| (b' '..=b'~').contains(byte))

@@ -82,7 +82,8 @@ pub(super) fn misfit(misfit: &Misfit) -> String {
 
 /// The lines of a request's head, and the start of what follows them.
 pub(super) fn request(bytes: &[u8]) -> String {
-    let (mut lines, mut rest): (Vec<String>, &[u8]) = (Vec::new(), bytes.trim_ascii_start());
+    let mut lines: Vec<String> = Vec::new();
+    let mut rest: &[u8] = bytes.trim_ascii_start();
     while !rest.is_empty() && lines.len() < MOST_LINES {
         let end: usize = memchr::memchr(b'\n', rest).map_or(rest.len(), |found| found + 1);
         let line: &[u8] = rest[..end].trim_ascii_end();

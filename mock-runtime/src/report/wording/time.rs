@@ -87,7 +87,8 @@ pub(super) fn stood_still(time: Option<Duration>, outstanding: &Outstanding) -> 
     };
     let mut text = Description::new(kind, &format!("{what} {when}"));
     if let Some((block, lacking)) = missing {
-        let (lacking, line) = (count(*lacking, "connection"), block.line);
+        let lacking: String = count(*lacking, "connection");
+        let line: u32 = block.line;
         text = text
             .fact("missing", &format!("{lacking}: {accepted} came, and the block on line {line} is next"));
         if let Some(block @ Block { site, .. }) = barrier {
