@@ -184,7 +184,7 @@ impl Supervisor<'_> {
     /// A step that keeps moving bytes never stands still and starts no rounds, so no other limit ends it.
     fn check_long_step(&mut self) -> Result<()> {
         let reporter: &Reporter = self.reporter;
-        let status: &Status = &*self.reporter.status;
+        let status: &Status = &self.reporter.status;
         let Some(waited) = reporter.shared.waits.since() else { return Ok(()) };
         if status.position.state().is_some_and(|state| state.op.is_open_ended()) {
             let now = reporter.now();

@@ -38,8 +38,8 @@ impl Reporter {
 
     /// Adds an event to the transcript.
     pub(crate) fn record(&self, kind: EventKind, bytes: &[u8]) {
-        let shared: &Shared = &*self.shared;
-        let status: &Status = &*self.status;
+        let shared: &Shared = &self.shared;
+        let status: &Status = &self.status;
         status.log().record(status.position.steps(), &|| shared.next_event(), kind, bytes);
         if shared.settings.trace {
             eprintln!("mock server: {}", Event::new(shared.next_event(), status.index, kind, bytes).uncut());
