@@ -122,6 +122,17 @@ impl<'a> Script<'a> {
         let input =
             link.input_at(position).filter(|&(_, time)| self.sees(time, receive.after_at, common, run));
         if let Some((Input::Byte(byte), time)) = input {
+            if let Some((arm, name)) = receive.wait_arm()
+                && self.has_standing_arms
+                && receive.is_between_messages()
+                && common.links[self.client].is_late(self.consumed)
+                && self.may_verdict_end_it(common)
+                && self.sees_signal(name, receive.after_at, common, run)
+                && run.choices.either()
+            {
+                self.take_signal(name, common, run);
+                return self.take_arm(receive, arm, common, run);
+            }
             return self.read_byte(receive, byte, time, common, run);
         }
         // The manual lets the signal win where the close would be a failure, and is silent on the other cases.
