@@ -99,7 +99,7 @@ impl Deadline {
     }
 
     pub(crate) fn note_timer(&mut self, due: Instant) {
-        self.timers += u64::from(due < self.end());
+        self.timers += u64::from(!self.is_used_up(due));
     }
 
     pub(crate) fn timers(&self) -> u64 {

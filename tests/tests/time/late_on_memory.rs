@@ -227,3 +227,14 @@ async fn a_signal_that_came_after_an_after_arm_was_due_does_not_overtake_a_close
     server.signal("s");
     assert_eq!(timed_verdict(server).await, (Ok(()), 0));
 }
+
+#[tokio::test(start_paused = true)]
+async fn an_after_arm_that_was_due_right_at_the_deadline_is_progress_for_a_late_server() {
+    let server = mock_server! {
+        transport = memory;
+        conn { within 100ms { serve { after 100ms => { sleep 100ms; } } } }
+    };
+    let _client = say(&server, "").await;
+    advance(ms(200)).await;
+    assert_eq!(timed_verdict(server).await, (Ok(()), 100));
+}
